@@ -1,0 +1,1 @@
+"""One module for each problem: its paper's steps, in order."""

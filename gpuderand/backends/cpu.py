@@ -1,0 +1,199 @@
+"""The CPU backend: NumPy arrays, and steps compiled by numba into multithreaded loops."""
+
+import ctypes
+import struct
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gpuderand.backends import cpu_threads
+from gpuderand.backends.base import Backend, Loop
+from gpuderand.backends.rows import Array
+from gpuderand_kernels import cpu_target, tiles
+from gpuderand_kernels.arrays import ARRAY_DTYPES
+from gpuderand_kernels.steps import Kernel
+
+# Below this many array accesses, waking the threads costs more than it saves.
+PARALLEL_WORK = 1 << 14
+CHUNKS_PER_THREAD = 16
+RADIX_BITS = 11
+
+_DTYPES = {kind: np.dtype(name) for kind, name in ARRAY_DTYPES.items()}
+_INTEGER, _FLOAT = struct.Struct("q").pack, struct.Struct("d").pack
+
+
+def _address(array: Array) -> int:
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # thrice as fast as .ctypes
+    except (TypeError, ValueError):  # read-only, empty or strided
+        if not array.flags.c_contiguous:
+            raise TypeError("a kernel needs contiguous arrays") from None
+        return int(array.ctypes.data)
+
+
+def _struct(kernel: Kernel, kinds: Iterable[type], values: Iterable[Any]) -> bytes:
+    fields = []
+    for kind, value in zip(kinds, values, strict=True):
+        if kind is int:
+            fields.append(_INTEGER(value))
+        elif kind is float:
+            fields.append(_FLOAT(value))
+        elif isinstance(value, np.ndarray) and value.dtype == _DTYPES[kind]:
+            fields.append(_INTEGER(_address(value)))
+        else:
+            found = getattr(value, "dtype", type(value))
+            raise TypeError(f"{kernel.name} needs a NumPy {_DTYPES[kind]} array, not {found}")
+    return b"".join(fields)
+
+
+class CpuBackend(Backend):
+    name = "cpu"
+    xp = np
+    piece_size = 1 << 15
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._tally = np.zeros(3, np.int64)
+        self._tally_address = _address(self._tally)
+
+    @cached_property
+    def threads(self) -> int:
+        return cpu_threads.usable_threads()
+
+    @property
+    def edge_visits(self) -> int:
+        return int(self._tally[cpu_target.VISITS])
+
+    def to_device(self, array: Array) -> Array:
+        return np.ascontiguousarray(array if isinstance(array, np.ndarray) else array.get())
+
+    def to_host(self, array: Array) -> Array:
+        return array
+
+    def prefix_sum(self, counts: Array) -> Array:
+        size = len(counts)
+        prefix = np.empty(size + 1, np.int64)
+        prefix[0] = 0
+        sums = self._tile_sums(tiles.sum_tile, size, counts=counts)
+        self.run(tiles.scan_tile, len(sums) - 1, counts=counts, size=size, sums=sums, prefix=prefix)
+        return prefix
+
+    def compact(self, values: Array, flags: Array) -> Array:
+        sums = self._tile_sums(tiles.count_flags, len(flags), flags=flags)
+        kept = np.empty(sums[-1], np.int64)
+        self.run(
+            tiles.compact_tile, len(sums) - 1, flags=flags, sums=sums, source=values, target=kept
+        )
+        return kept
+
+    def sort(
+        self, keys: Array, low_bit: int, high_bit: int, payload: Array | None = None
+    ) -> tuple[Array, Array | None]:
+        size = len(keys)
+        if size < 2 or high_bit <= low_bit:
+            return keys, payload
+        count = 1 if size <= tiles.TILE else min(-(-size // tiles.TILE), 4 * self.threads)
+        carried = self._no_words if payload is None else payload
+        spare_keys, spare_carried = np.empty_like(keys), np.empty_like(carried)
+        shift = low_bit
+        for passes_left in range(-(-(high_bit - low_bit) // RADIX_BITS), 0, -1):
+            bits = -(-(high_bit - shift) // passes_left)
+            digit = {"size": size, "span": -(-size // count), "shift": shift, "radix": 1 << bits}
+            counts = np.zeros((count, 1 << bits), np.int64)
+            self.run(tiles.count_digits, count, keys=keys, counts=counts.ravel(), **digit)
+            by_digit = counts.T.ravel()
+            cursors = (np.cumsum(by_digit) - by_digit).reshape(-1, count).T.ravel()
+            self.run(
+                tiles.scatter_digits,
+                count,
+                keys=keys,
+                cursors=cursors,
+                new_keys=spare_keys,
+                has_payload=payload is not None,
+                payload=carried,
+                new_payload=spare_carried,
+                **digit,
+            )
+            keys, spare_keys, carried, spare_carried = spare_keys, keys, spare_carried, carried
+            shift += bits
+        return keys, None if payload is None else carried
+
+    def _tile_sums(self, step: Any, size: int, **args: Any) -> Array:
+        sums = np.zeros(-(-size // tiles.TILE) + 1, np.int64)
+        self.run(step, len(sums) - 1, size=size, sums=sums, **args)
+        return np.cumsum(sums)
+
+    def _pack(self, kernel: Kernel, args: Sequence[Sequence[Any]]) -> Any:
+        groups = zip(kernel.groups, args, strict=True)
+        packed = b"".join([_struct(kernel, group.values(), values) for group, values in groups])
+        return packed, args  # the arrays must outlive the pointers to them
+
+    def _launch(
+        self, kernel: Kernel, loop: Loop, count: int, frame: Sequence[Any], args: Any, work: int
+    ) -> None:
+        self._dispatch(kernel, loop, count, frame, args, work, 0)
+
+    def _keep(self, kernel: Kernel, count: int, frame: Sequence[Any], args: Any) -> Array:
+        scattered = np.empty(count, np.int32)
+        span, sizes = self._dispatch(
+            kernel, "select", count, frame, args, kernel.work, _address(scattered)
+        )
+        if span == count:
+            return scattered[: sizes[1]]
+        starts = np.cumsum(sizes)
+        kept = np.empty(starts[-1], np.int32)
+        self.run(
+            tiles.join_chunk,
+            len(starts) - 1,
+            span=span,
+            starts=starts,
+            source=scattered,
+            target=kept,
+        )
+        self.launches -= 1  # so that the count does not depend on the threads
+        return kept
+
+    def _dispatch(
+        self,
+        kernel: Kernel,
+        loop: str,
+        count: int,
+        frame: Sequence[Any],
+        args: Any,
+        work: int,
+        kept: int,
+    ) -> tuple[int, Any]:
+        """Run the loop in chunks. Returns their size, and 0 followed by what each one kept."""
+        native = cpu_target.compile_loop(kernel, loop)
+        packed_frame, tally = _struct(kernel, kernel.frame, frame), self._tally_address
+        shared = count > 1 and count * work >= PARALLEL_WORK and self.threads > 1
+        if shared and cpu_threads.pool.acquire(blocking=False):
+            try:
+                span = -(-count // (CHUNKS_PER_THREAD * self.threads))
+                sizes = np.zeros(-(-count // span) + 1, np.int64)
+                cpu_target.compile_driver().call(
+                    native.address,
+                    packed_frame,
+                    args[0],
+                    count,
+                    span,
+                    self.threads,
+                    tally,
+                    kept,
+                    _address(sizes),
+                )
+                return span, sizes
+            finally:
+                cpu_threads.pool.release()
+        return count, (0, native.call(packed_frame, args[0], 0, count, tally, kept))
+
+    def _reset_total(self) -> None:
+        self._tally[cpu_target.TOTAL] = 0
+
+    def _read_total(self) -> int:
+        return int(self._tally[cpu_target.TOTAL])
+
+    def _queued_pieces(self, queue: Array) -> int:
+        return int(queue[0])
