@@ -12,6 +12,7 @@ from gpuderand_kernels.steps import ItemStep, Kernel, RowStep
 
 # The items of a launch: 0 up to a count, or those in an int32 array.
 Items: TypeAlias = int | Array
+Launch: TypeAlias = Callable[[Items], None]
 Loop = Literal["items", "rows"]
 
 
@@ -123,7 +124,7 @@ class Backend(ABC):
 
     # Steps on rows
 
-    def bind_rows(self, step: RowStep, rows: Rows, /, **args: Any) -> Callable[[Items], None]:
+    def bind_rows(self, step: RowStep, rows: Rows, /, **args: Any) -> Launch:
         """Check the arguments once, and return a function that runs ``step`` on chosen rows."""
         own = {
             "offsets": rows.offsets,

@@ -22,6 +22,22 @@ class Result:
         """The few plain numbers that describe the answer."""
         raise NotImplementedError
 
+    def columns(self) -> dict[str, Array]:
+        """The answer as a table: one-dimensional arrays of equal length, by column name."""
+        raise NotImplementedError
+
+    def to_cudf(self) -> Any:
+        """``columns()`` as a cuDF table."""
+        from gpuderand.interop.device import to_cudf
+
+        return to_cudf(self.columns())
+
+    def plot(self, path: Any = None) -> Any:
+        """Draw the answer and what each round left. Returns the figure, saved to ``path``."""
+        from gpuderand.plotting import plot_result
+
+        return plot_result(self, path)
+
     def __repr__(self) -> str:
         figures = ", ".join(f"{name}={value!r}" for name, value in self.summary().items())
         return f"{type(self).__name__}({figures})"
@@ -45,3 +61,24 @@ class VertexSet(GraphResult):
 
     def summary(self) -> dict[str, Any]:
         return {"size": int(self.mask.sum())}
+
+    def columns(self) -> dict[str, Array]:
+        return {"vertex": self.vertices}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class EdgeSet(GraphResult):
+    """Some of a graph's edges. ``ends`` holds them as a sorted k×2 array of vertex numbers."""
+
+    ends: Array
+
+    @cached_property
+    def edges(self) -> Array:
+        """The edges as a k×2 array of labels."""
+        return self.graph.naming.take(self.ends)
+
+    def summary(self) -> dict[str, Any]:
+        return {"size": len(self.ends)}
+
+    def columns(self) -> dict[str, Array]:
+        return {"source": self.edges[:, 0], "target": self.edges[:, 1]}

@@ -1,0 +1,1 @@
+"""The derandomization engine: colourings, conditional expectations and gradual rounding."""
