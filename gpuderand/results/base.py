@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from gpuderand.backends import Array
 from gpuderand.graph import Graph
@@ -67,10 +67,13 @@ class VertexSet(GraphResult):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class EdgeSet(GraphResult):
-    """Some of a graph's edges. ``ends`` holds them as a sorted k×2 array of vertex numbers."""
+class EdgeResult(GraphResult):
+    """Some of a graph's edges. A subclass provides ``ends``, a k×2 array of vertex numbers."""
 
-    ends: Array
+    if TYPE_CHECKING:
+
+        @property
+        def ends(self) -> Array: ...
 
     @cached_property
     def edges(self) -> Array:
@@ -82,3 +85,10 @@ class EdgeSet(GraphResult):
 
     def columns(self) -> dict[str, Array]:
         return {"source": self.edges[:, 0], "target": self.edges[:, 1]}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class EdgeSet(EdgeResult):
+    """Edges that are stored as a sorted list."""
+
+    ends: Array
