@@ -1,0 +1,78 @@
+"""Every kernel builds for every supported GPU. ``-k MODULE`` checks the steps of one module."""
+
+import pkgutil
+import re
+from collections import Counter, defaultdict
+from importlib import import_module
+
+import pytest
+
+import gpuderand_kernels
+from gpuderand_kernels.cuda_launch import parameter_kinds
+from gpuderand_kernels.steps import KERNELS
+from tests.cuda.tools import require
+
+ARCHITECTURES = (75, 80, 90, 100, 120)
+
+
+def discover():
+    """The package's kernels, by the module that declares them."""
+    found, prefix = defaultdict(list), "gpuderand_kernels."
+    for module in pkgutil.walk_packages(gpuderand_kernels.__path__, prefix):
+        if not module.name.startswith(f"{prefix}cuda_"):
+            try:
+                import_module(module.name)
+            except Exception:  # raised again by its own test, so that the others still run
+                found[module.name] = []
+    for kernel in KERNELS:
+        homes = [name for name in kernel.modules if kernel.name.startswith(name.split(".")[-1])]
+        if (home := max(homes, key=len)).startswith("gpuderand"):
+            found[home].append(kernel)
+    return dict(sorted(found.items()))
+
+
+MODULES = discover()
+
+
+@pytest.fixture(autouse=True)
+def _compilers():
+    require("numba-cuda")
+
+
+def parameter_types(ptx, entry):
+    (declaration,) = re.findall(rf"\.entry {entry}\((.*?)\)", ptx, re.DOTALL)
+    return re.findall(r"\.param \.(\w+)", declaration)
+
+
+def assert_builds_without_spills(units, entries):
+    from gpuderand_kernels.cuda_toolchain import assemble
+
+    for architecture in ARCHITECTURES:
+        cubin, report = assemble(units, architecture)
+        assert cubin.startswith(b"\x7fELF")
+        pattern = r"properties for (\w+)\n.*? (\d+) bytes stack frame, (\d+) bytes spill stores"
+        usage = {
+            name: (int(stack), int(spill)) for name, stack, spill in re.findall(pattern, report)
+        }
+        assert {name: usage.get(name) for name in entries} == dict.fromkeys(entries, (0, 0)), (
+            f"bytes of stack and of spills on sm_{architecture}"
+        )
+
+
+@pytest.mark.parametrize("module", MODULES, ids=lambda name: name.partition(".")[2])
+def test_steps_build(module):
+    from gpuderand_kernels.cuda_target import compile_ptx
+
+    import_module(module)
+    units = [compile_ptx(kernel) for kernel in MODULES[module]]
+    for kernel, ptx in zip(MODULES[module], units, strict=True):
+        passed = ["f64" if kind is float else "u64" for kind in parameter_kinds(kernel)]
+        assert parameter_types(ptx, kernel.name) == passed
+    assert_builds_without_spills(units, [kernel.name for kernel in MODULES[module]])
+
+
+def test_kernel_names_are_distinct():
+    """The disk caches tell kernels apart by name."""
+    names = Counter(kernel.name for kernels in MODULES.values() for kernel in kernels)
+    assert len(names) > 20
+    assert [name for name, count in names.items() if count > 1] == []

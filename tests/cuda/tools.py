@@ -1,0 +1,28 @@
+"""What the checks of the CUDA path need from the machine. None of them needs a GPU."""
+
+import os
+import shutil
+from importlib import metadata, util
+
+import pytest
+
+
+def _has_numba_cuda():
+    # numba has a ``numba.cuda`` of its own, so the import would prove nothing.
+    return any(metadata.distributions(name="numba-cuda"))
+
+
+_PROBES = {
+    "numba-cuda": _has_numba_cuda,
+    "CuPy": lambda: util.find_spec("cupy"),
+    "g++": lambda: shutil.which("g++"),
+}
+
+
+def require(*tools):
+    """Skip the calling test or module without these tools. CI must have them."""
+    if missing := [tool for tool in tools if not _PROBES[tool]()]:
+        reason = f"needs {' and '.join(missing)}"
+        if os.environ.get("CI"):
+            pytest.fail(reason, pytrace=False)
+        pytest.skip(reason, allow_module_level=True)
