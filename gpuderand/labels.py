@@ -1,33 +1,48 @@
 """The user's names for vertices or elements, and their numbers 0..n-1 in sorted order."""
 
+import unicodedata
 from collections.abc import Mapping
-from itertools import pairwise
+from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from gpuderand.backends import Array
-from gpuderand.backends.selection import home_backend, is_on_device
+from gpuderand.backends.selection import is_on_device
+from gpuderand.columns import as_column, library_of
+from gpuderand.columns import to_host as to_host
 from gpuderand.errors import InputError
 
 
-def to_host(array: Array) -> Array:
-    return array.get() if is_on_device(array) else np.asarray(array)
+def clean_text(text: str) -> str:
+    """The form in which text labels are compared."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.strip())
 
 
 class Labels:
-    """Sorted distinct labels: a run of integers from ``first``, or the array ``values``."""
+    """Sorted distinct labels: a run of integers from ``first``, or the array ``values``.
+
+    ``values`` holds int64, uint64 or, always on the host, Python objects.
+    """
 
     def __init__(self, count: int, *, first: int = 0, values: Array | None = None) -> None:
         self.count = count
         self._first = first
         self._values = values
 
+    @property
+    def are_integers(self) -> bool:
+        """Whether the labels are integers of 64 bits."""
+        return self._values is None or self._values.dtype != object
+
     def take(self, numbers: Array) -> Array:
         """The labels of these numbers, in the same shape."""
         if self._values is None:
             return numbers.astype("int64") + self._first
-        return self._values[numbers if is_on_device(self._values) else to_host(numbers)]
+        if is_on_device(self._values):
+            return self._values[numbers]
+        return self._values[to_host(numbers)]
 
     def name(self, number: int) -> Any:
         """One label as a plain Python value, for a message or a witness."""
@@ -37,30 +52,113 @@ class Labels:
 
     def find(self, labels: Any, what: str) -> Array:
         """The numbers of ``labels``, as host int32. ``what`` names them if one is unknown."""
-        wanted = labels.tolist() if hasattr(labels, "tolist") else list(labels)
-        known = to_host(self.take(np.arange(self.count))).tolist()
-        numbers = dict(zip(known, range(self.count), strict=True))
-        try:
-            return np.array([numbers[label] for label in wanted], np.int32)
-        except KeyError as missing:
-            raise InputError(f"{what}: the input has no label {missing}") from None
+        wanted = to_host(as_column(labels, what))
+        if not self.are_integers:
+            numbers = self._find_objects(wanted.tolist(), what)
+        else:
+            numbers = self._find_integers(wanted)
+        if len(numbers) and numbers.min() < 0:
+            label = wanted[numbers.argmin() :][:1].tolist()[0]
+            hint = "; its labels are integers" if self.are_integers and type(label) is str else ""
+            raise InputError(f"{what}: the input has no label {label!r}{hint}")
+        return numbers.astype(np.int32, copy=False)
 
     def align(self, values: Any, what: str) -> Array:
-        """One number for each label, from an aligned array or a mapping from label to number."""
+        """One value for each label, from an aligned array or a mapping from label to value."""
         if isinstance(values, Mapping):
-            aligned = np.full(self.count, np.nan)
-            aligned[self.find(values.keys(), what)] = list(values.values())
-            values = aligned
-        array = values if is_on_device(values) else np.asarray(values)
+            return self._scatter(list(values), list(values.values()), what)
+        if library_of(values) == "pandas" and not _has_default_index(values):
+            return self._scatter(values.index, values, what)
+        array = _as_array(values, what)
         if array.shape != (self.count,):
             raise InputError(f"{what} needs {self.count} values, but has shape {array.shape}")
         return array
 
+    def _scatter(self, labels: Any, values: Any, what: str) -> Array:
+        numbers, array = self.find(labels, what), _as_array(values, what)
+        if array.ndim != 1:
+            raise InputError(f"{what} needs one value for each label")
+        given = np.bincount(numbers, minlength=self.count)
+        if (given != 1).any():
+            first = int((given != 1).argmax())
+            fault = "several values" if given[first] else "no value"
+            raise InputError(f"{what} has {fault} for the label {self.name(first)!r}")
+        aligned = np.empty_like(array)
+        aligned[numbers] = array
+        return aligned
 
-def number_labels(*columns: Array) -> tuple[Labels, list[Array]]:
-    """The distinct labels in all ``columns``, and each column as int32 numbers."""
-    xp = home_backend(columns[0]).xp
-    values, numbers = xp.unique(xp.concatenate(columns), return_inverse=True)
-    numbers, bounds = numbers.astype("int32"), np.cumsum([0, *map(len, columns)]).tolist()
-    parts = [numbers[start:stop] for start, stop in pairwise(bounds)]
-    return Labels(len(values), values=values), parts
+    def _find_integers(self, wanted: Array) -> Array:
+        """Each label's number, or -1."""
+        dtype = np.dtype(np.int64) if self._values is None else self._values.dtype
+        keys, valid = _as_integers(wanted, dtype)
+        if not self.count:
+            return np.full(len(keys), -1)
+        if self._values is None:
+            valid &= (keys >= self._first) & (keys <= self._first + self.count - 1)
+            return np.where(valid, keys - self._first, -1)
+        order = np.argsort(keys)  # searching in order is several times kinder to the cache
+        numbers = np.empty(len(keys), np.int64)
+        numbers[order] = np.searchsorted(self._host_values[:-1], keys[order])
+        return np.where(valid & (self._host_values[numbers] == keys), numbers, -1)
+
+    def _find_objects(self, wanted: list[Any], what: str) -> Array:
+        """Each label's number, or -1."""
+        try:
+            numbers = np.fromiter(map(self._numbers.get, wanted, repeat(-1)), np.int32, len(wanted))
+        except TypeError as error:
+            raise InputError(f"{what}: a label must be hashable ({error})") from None
+        for position in np.flatnonzero(numbers < 0).tolist():
+            if isinstance(wanted[position], str):
+                numbers[position] = self._numbers.get(clean_text(wanted[position]), -1)
+        return numbers
+
+    @cached_property
+    def _host_values(self) -> Array:
+        return to_host(self._values)
+
+    @cached_property
+    def _numbers(self) -> dict[Any, int]:
+        return dict(zip(self._host_values.tolist(), range(self.count), strict=True))
+
+
+def _has_default_index(values: Any) -> bool:
+    """A pandas Series with an index of its own is a mapping; reading it by position misaligns."""
+    index = getattr(values, "index", None)
+    return index is None or (
+        type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1)
+    )
+
+
+def _as_array(values: Any, what: str) -> Array:
+    try:
+        return values if is_on_device(values) else np.asarray(values)
+    except ValueError:
+        raise InputError(f"{what} needs one value for each label") from None
+
+
+def _as_integers(wanted: Array, dtype: Any) -> tuple[Array, Array]:
+    """``wanted`` converted to ``dtype``, and where that kept the value."""
+    bounds = np.iinfo(dtype)
+    if wanted.dtype.kind == "i":
+        return wanted.astype(dtype), wanted >= 0 if dtype.kind == "u" else np.ones(
+            len(wanted), bool
+        )
+    if wanted.dtype.kind == "u":
+        return wanted.astype(dtype), wanted.astype(np.uint64) <= np.uint64(bounds.max)
+    if wanted.dtype.kind == "f":
+        valid = (abs(wanted) < 2.0**53) & (wanted == wanted.round()) & (wanted >= bounds.min)
+    else:
+        # A bool is refused, because a mask passed for labels would mean 0 and 1.
+        valid = np.array(
+            [
+                isinstance(value, int | float | np.number)
+                and not isinstance(value, bool)
+                and bounds.min <= value <= bounds.max
+                and value == int(value)
+                for value in wanted.tolist()
+            ],
+            bool,
+        )
+    keys = np.zeros(len(wanted), dtype)
+    keys[valid] = wanted[valid]
+    return keys, valid

@@ -1,4 +1,4 @@
-"""Steps that turn a list of vertex pairs into sorted, symmetric rows.
+"""Steps that turn a list of vertex pairs into sorted, symmetric rows, and sets into rows.
 
 An edge is one key, ``smaller << shift | larger``, so sorting the keys sorts the edges.
 """
@@ -22,6 +22,16 @@ def flag_new_edge(record: int, keys: I64, shift: int, flags: I8) -> None:
     key = keys[record]
     is_loop = key >> shift == key & ((1 << shift) - 1)
     flags[record] = not is_loop and (record == 0 or keys[record - 1] != key)
+
+
+@item_step
+def pack_incidence(record: int, owners: I32, members: I32, shift: int, keys: I64) -> None:
+    keys[record] = ((0 + owners[record]) << shift) | members[record]
+
+
+@item_step
+def flag_new_key(record: int, keys: I64, flags: I8) -> None:
+    flags[record] = record == 0 or keys[record - 1] != keys[record]
 
 
 @item_step

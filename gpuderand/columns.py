@@ -1,0 +1,97 @@
+"""Checked one-dimensional arrays from the sequences that callers pass."""
+
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from gpuderand.backends import Array
+from gpuderand.backends.selection import is_on_device
+from gpuderand.errors import InputError
+
+# Above this, neighbouring integers share one float.
+_EXACT_FLOATS = 2.0**53
+
+
+def to_host(array: Array) -> Array:
+    return array.get() if is_on_device(array) else np.asarray(array)
+
+
+def library_of(data: object) -> str:
+    """The top-level package that defines the type of ``data``, found without importing any."""
+    return type(data).__module__.partition(".")[0]
+
+
+def object_array(values: Iterable[Any]) -> Array:
+    """One entry for each value, even if the values are tuples."""
+    return np.fromiter(values, object)
+
+
+def exact_array(values: list[Any]) -> Array:
+    """64-bit integers if every value is one, else the objects themselves, never a conversion."""
+    kinds = set(map(type, values))
+    if bool not in kinds and all(issubclass(kind, int | np.integer) for kind in kinds):
+        integers = values if kinds <= {int} else list(map(int, values))
+        try:
+            return np.array(integers, np.int64)
+        except OverflowError:
+            if min(integers) >= 0 and max(integers) < 1 << 64:
+                return np.array(integers, np.uint64)
+    return object_array(values)
+
+
+def as_column(values: Any, what: str) -> Array:
+    """``values`` as an array of one dimension, on the device where they are."""
+    if isinstance(values, str | bytes) or not (
+        isinstance(values, Iterable) or is_on_device(values)
+    ):
+        raise InputError(f"{what} must be a sequence, not {type(values).__name__}")
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise InputError(f"{what}: the value at position {values.mask.argmax()} is missing")
+    if is_on_device(values):
+        column = values
+    elif hasattr(values, "__array__"):
+        column = np.asarray(values)
+    else:
+        return exact_array(list(values))
+    if column.ndim != 1:
+        raise InputError(f"{what} must have one dimension, but has shape {column.shape}")
+    return column
+
+
+def whole_numbers(column: Array, what: str) -> Array:
+    """A float array as int64, if that changes no value."""
+    faulty = ~(abs(column) < _EXACT_FLOATS) | (column != column.round())
+    if faulty.any():
+        position = int(faulty.argmax())
+        value = float(column[position])
+        if value != value:
+            raise InputError(f"{what}: the label at position {position} is missing")
+        raise InputError(
+            f"{what}: the label at position {position} is the float {value!r}, which is no "
+            "exact integer; give labels as integers or text"
+        )
+    return column.astype("int64")
+
+
+def as_floats(values: Any, count: int, what: str) -> Array:
+    """``count`` float64 values. A complex one gives its magnitude, and a non-number gives NaN."""
+    column = as_column(values, what)
+    if len(column) != count:
+        raise InputError(f"{what} needs {count:,} values, but has {len(column):,}")
+    if column.dtype.kind == "c":
+        column = abs(column)
+    if column.dtype.kind not in "biuf":
+        try:
+            return column.astype("float64")
+        except (TypeError, ValueError, OverflowError):
+            return np.fromiter(map(_float_or_nan, column.tolist()), np.float64, count)
+    return column.astype("float64", copy=False)
+
+
+def _float_or_nan(value: Any) -> float:
+    try:
+        return float(value) if isinstance(value, numbers.Real | str) else float(abs(value))
+    except (TypeError, ValueError, OverflowError):
+        return np.nan

@@ -1,0 +1,206 @@
+"""Graphs and set systems from SciPy and CuPy sparse matrices.
+
+SciPy checks a matrix's index arrays only in part, and anyone can change them afterwards, so
+they are checked here before SciPy's code or ours follows them.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from gpuderand.backends import Array, Backend, Rows
+from gpuderand.backends.selection import home_backend, is_on_device
+from gpuderand.builder import MERGE_RULES, Cleaning
+from gpuderand.columns import as_floats
+from gpuderand.errors import InputError
+from gpuderand.graph import Graph, build_graph, entry_owners
+from gpuderand.labels import Labels
+from gpuderand.limits import check_count
+from gpuderand.options import check_choice
+from gpuderand.sets import SetSystem, build_sets
+from gpuderand_kernels import matrices as matrix_steps
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A matrix's stored entries. Rows and columns are int32 and known to be in range."""
+
+    shape: tuple[int, int]
+    rows: Array
+    columns: Array
+    data: Array | None  # None for a bare pattern
+    first: int = 0  # the label of row and column 0
+
+    def without_zeros(self) -> "Entries":
+        if self.data is None or self.data.all():
+            return self
+        kept = self.data != 0
+        return Entries(self.shape, self.rows[kept], self.columns[kept], self.data[kept], self.first)
+
+    def to_graph(self, keep_zeros: bool, duplicates: str) -> Graph:
+        _check_square(self.shape)
+        kept = self if keep_zeros else self.without_zeros()
+        naming = Labels(self.shape[0], first=self.first)
+        weights = None
+        if kept.data is not None and kept.data.dtype != bool:
+            weights = as_floats(kept.data, len(kept.rows), "the matrix's data")
+        zeros = len(self.rows) - len(kept.rows)
+        return build_graph(naming, [kept.rows, kept.columns], weights, duplicates, zeros)
+
+    def to_sets(self) -> SetSystem:
+        kept = self.without_zeros()
+        naming, zeros = Labels(self.shape[1], first=self.first), len(self.rows) - len(kept.rows)
+        return build_sets(kept.rows, kept.columns, self.shape[0], naming, zeros=zeros)
+
+
+def is_sparse(data: object) -> bool:
+    return hasattr(data, "tocoo") and hasattr(data, "format")
+
+
+def graph_from_matrix(matrix: Any, *, keep_zeros: bool = False, duplicates: str = "min") -> Graph:
+    """The graph whose edges are the matrix's entries, on the device that holds the matrix."""
+    check_choice("duplicates", duplicates, MERGE_RULES)
+    shape = _shape(matrix)
+    _check_square(shape)
+    if matrix.format not in ("csr", "csc"):
+        return matrix_entries(matrix).to_graph(keep_zeros, duplicates)
+    rows, data = _compressed_rows(matrix, shape)
+    backend = home_backend(data)
+    is_zero = None if keep_zeros or data.all() else data == 0
+    adjacency = symmetric_rows(backend, rows, is_zero)
+    if adjacency is None:
+        entries = Entries(shape, entry_owners(backend, rows), rows.columns, data)
+        return entries.to_graph(keep_zeros, duplicates)
+
+    zeros = 0 if is_zero is None else int(backend.xp.count_nonzero(is_zero))
+    loops = rows.entries - zeros - adjacency.entries
+    cleaning = Cleaning(rows.entries, loops, adjacency.entries // 2, zeros)
+    # Most algorithms never ask for the weights, and merging them costs more than all the rest.
+    weights = partial(_late_weights, matrix, adjacency, keep_zeros, duplicates)
+    return Graph(adjacency, Labels(rows.count), None if data.dtype == bool else weights, cleaning)
+
+
+def symmetric_rows(backend: Backend, rows: Rows, is_zero: Array | None) -> Rows | None:
+    """A copy without the diagonal and the zeros, if that is sorted, distinct and symmetric."""
+    faults = backend.xp.zeros(1, "int8")
+    kept = backend.filter_rows(
+        matrix_steps.off_diagonal,
+        rows,
+        has_zeros=is_zero is not None,
+        is_zero=faults if is_zero is None else is_zero.view("int8"),
+    )
+    if kept.entries % 2:
+        return None
+    mirrored = backend.total_rows(
+        matrix_steps.mirrored_entries,
+        kept,
+        all_offsets=kept.offsets,
+        all_columns=kept.columns,
+        faults=faults,
+    )
+    return kept if 2 * mirrored == kept.entries and not int(faults[0]) else None
+
+
+def _late_weights(matrix: Any, adjacency: Rows, keep_zeros: bool, duplicates: str) -> Array:
+    graph = matrix_entries(matrix).to_graph(keep_zeros, duplicates)
+    same = home_backend(adjacency.offsets).xp.array_equal
+    now = graph.adjacency
+    if not (same(now.offsets, adjacency.offsets) and same(now.columns, adjacency.columns)):
+        raise InputError("the matrix has changed since the graph was made; call as_graph again")
+    return graph.weights
+
+
+def matrix_entries(matrix: Any) -> Entries:
+    """The checked entries of a sparse matrix of any format."""
+    shape = _shape(matrix)
+    if matrix.format in ("csr", "csc"):
+        rows, data = _compressed_rows(matrix, shape)
+        ends = entry_owners(home_backend(data), rows), rows.columns
+        return Entries(shape, *(ends if matrix.format == "csr" else ends[::-1]), data)
+    if matrix.format != "coo":
+        matrix = _as_coordinates(matrix, shape)
+    rows_at, columns_at = _indices(matrix.row, shape[0]), _indices(matrix.col, shape[1])
+    if not rows_at.shape == columns_at.shape == _numbers(matrix.data).shape:
+        raise _corrupt("its rows, columns and data differ in length")
+    return Entries(shape, rows_at, columns_at, matrix.data)
+
+
+def _as_coordinates(matrix: Any, shape: tuple[int, int]) -> Any:
+    try:
+        if matrix.format == "bsr":
+            height, width = matrix.blocksize
+            stored = min(len(matrix.indices), len(matrix.data))
+            _offsets(matrix.indptr, shape[0] // height, stored)
+            _indices(matrix.indices, shape[1] // width)
+        elif matrix.format == "lil":
+            lengths = list(map(len, matrix.rows))
+            if len(lengths) != shape[0] or lengths != list(map(len, matrix.data)):
+                raise _corrupt("its rows and data differ in length")
+        elif matrix.format == "dia":  # the constructor checks what a conversion takes on trust
+            matrix = type(matrix)((matrix.data, matrix.offsets), shape=shape)
+        return matrix.tocoo()
+    except InputError:
+        raise
+    except (ValueError, TypeError, IndexError, ArithmeticError) as error:
+        raise _corrupt(str(error)) from None
+
+
+def _compressed_rows(matrix: Any, shape: tuple[int, int]) -> tuple[Rows, Array]:
+    count, width = shape if matrix.format == "csr" else shape[::-1]
+    data, indices = _numbers(matrix.data), _integers(matrix.indices)
+    offsets = _offsets(matrix.indptr, count, min(len(indices), len(data)))
+    stored = int(offsets[-1])
+    return Rows(offsets, _indices(indices[:stored], width)), data[:stored]
+
+
+def _shape(matrix: Any) -> tuple[int, int]:
+    if len(matrix.shape) != 2:
+        raise InputError(f"a matrix needs two dimensions, but this one has shape {matrix.shape}")
+    on_host = not is_on_device(getattr(matrix, "data", None))
+    rows, columns = map(int, matrix.shape)
+    check_count(rows, "rows", on_host)
+    check_count(columns, "columns", on_host)
+    return rows, columns
+
+
+def _check_square(shape: tuple[int, int]) -> None:
+    if shape[0] != shape[1]:
+        raise InputError(
+            f"a graph needs a square matrix, but this one has shape {shape}; "
+            "it can be read as a set system, with a row for each set"
+        )
+
+
+def _corrupt(fault: str) -> InputError:
+    return InputError(f"the sparse matrix is corrupt: {fault}")
+
+
+def _numbers(array: Any) -> Array:
+    if getattr(array, "ndim", 0) != 1 or array.dtype.kind not in "biufc":
+        raise _corrupt("its data is not a flat array of numbers")
+    return array
+
+
+def _integers(array: Any) -> Array:
+    if getattr(array, "ndim", 0) != 1 or array.dtype.kind not in "iu":
+        raise _corrupt("an index array is not a flat array of integers")
+    return array
+
+
+def _offsets(indptr: Any, count: int, stored: int) -> Array:
+    offsets = _integers(indptr).astype("int64")
+    if len(offsets) != count + 1:
+        raise _corrupt(f"indptr has {len(offsets):,} values, but needs {count + 1:,}")
+    if int(offsets[0]) != 0 or int(offsets[-1]) > stored or (offsets[1:] < offsets[:-1]).any():
+        raise _corrupt(f"indptr must rise from 0 to at most {stored:,}, its number of entries")
+    return offsets
+
+
+def _indices(indices: Any, count: int) -> Array:
+    backend = home_backend(_integers(indices))
+    indices = backend.to_device(indices if indices.dtype == "int32" else indices.astype("int64"))
+    unsigned = indices.view(f"u{indices.itemsize}")  # one pass finds negative values as well
+    if len(indices) and int(unsigned.max()) >= count:
+        position = int(unsigned.argmax())
+        raise _corrupt(f"index {int(indices[position])} of entry {position} is not below {count:,}")
+    return indices.astype("int32", copy=False)

@@ -1,0 +1,99 @@
+"""Graphs and set systems from NumPy arrays, Python collections and NetworkX graphs."""
+
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from gpuderand.backends import Array
+from gpuderand.columns import as_floats
+from gpuderand.errors import InputError
+from gpuderand.graph import Graph, build_graph
+from gpuderand.numbering import Coded, label_column, number_labels
+from gpuderand.sets import SetSystem, build_sets, owners_of
+
+
+def graph_from_array(pairs: Array, duplicates: str) -> Graph:
+    if pairs.shape == (0,):
+        pairs = pairs.reshape(0, 2)
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise InputError(
+            f"an array of edges needs the shape (k, 2), not {pairs.shape}; pass columns and "
+            "weights to Graph.from_edges, and an adjacency matrix as a scipy.sparse array"
+        )
+    if isinstance(pairs, np.matrix):  # whose columns would keep two dimensions
+        pairs = np.asarray(pairs)
+    return Graph.from_edges(pairs[:, 0], pairs[:, 1], duplicates=duplicates)
+
+
+def graph_from_pairs(pairs: Iterable[Any], duplicates: str) -> Graph:
+    """The graph of ``(u, v)`` pairs, or of ``(u, v, weight)`` triples."""
+    edges = _collections(pairs, "edge", "a pair of labels")
+    widths = np.fromiter(map(len, edges), np.int64, len(edges))
+    faulty = (widths != widths[:1]) | (widths < 2) | (widths > 3)
+    if faulty.any():
+        first = faulty.argmax()
+        raise InputError(
+            f"edge {first} has {widths[first]} values; "
+            "edges must all be (u, v), or all (u, v, weight)"
+        )
+    width = int(widths.max(initial=2))
+    sources, targets, *weights = (list(map(itemgetter(k), edges)) for k in range(width))
+    if weights and isinstance(weights[0][0], Mapping):  # NetworkX's edges(data=True)
+        weights = [_given_weights([dict(data).get("weight") for data in weights[0]])]
+    values = weights[0] if weights else None
+    return Graph.from_edges(sources, targets, values, duplicates=duplicates)
+
+
+def is_networkx(data: object) -> bool:
+    return any(
+        kind.__name__ == "Graph" and kind.__module__.startswith("networkx.")
+        for kind in type(data).__mro__
+    )
+
+
+def graph_from_networkx(graph: Any, weight: Any, duplicates: str) -> Graph:
+    """Nodes are kept exactly as they are, so that an answer can index ``graph``."""
+    nodes = list(graph)
+    naming, (numbers,) = number_labels(Coded(nodes, np.arange(len(nodes))))
+    number = dict(zip(nodes, numbers.tolist(), strict=True)).__getitem__
+    attribute = "weight" if weight is None else weight
+    # A list() of the view would first walk all the edges to count them.
+    edges = list(iter(graph.edges(data=attribute)))
+    ends = [np.fromiter(map(number, map(itemgetter(k), edges)), np.int32) for k in (0, 1)]
+    weights = None if weight is False else _given_weights(list(map(itemgetter(2), edges)))
+    if weights is not None:
+        weights = as_floats(weights, len(edges), "weights")
+    return build_graph(naming, ends, weights, duplicates)
+
+
+def _given_weights(values: list[Any]) -> Any:
+    """As in NetworkX, an edge without a weight weighs 1. ``None`` if no edge has one."""
+    if all(value is None for value in values):
+        return None
+    return [1 if value is None else value for value in values]
+
+
+def sets_from_iterables(sets: Iterable[Any]) -> SetSystem:
+    if isinstance(sets, np.ndarray) and sets.ndim == 2:
+        lengths, elements = np.full(len(sets), sets.shape[1]), np.asarray(sets).ravel()
+    else:
+        members = _collections(sets, "set", "a collection of elements")
+        lengths = np.fromiter(map(len, members), np.int64, len(members))
+        elements = list(chain.from_iterable(members))  # type: ignore[assignment]
+    naming, (numbers,) = number_labels(label_column(elements, "the sets' elements, end to end"))
+    return build_sets(owners_of(lengths), numbers, len(lengths), naming)
+
+
+def _collections(items: Iterable[Any], noun: str, shape: str) -> list[Any]:
+    """``items`` as a list of tuples or lists. Text is no collection: "ab" is one label."""
+    listed = list(items)
+    if set(map(type, listed)) <= {tuple, list}:
+        return listed
+    for position, item in enumerate(listed):
+        if isinstance(item, str | bytes) or not isinstance(item, Iterable):
+            raise InputError(f"{noun} {position} must be {shape}, not {item!r:.60}")
+        listed[position] = item.tolist() if isinstance(item, np.ndarray) else list(item)
+    return listed

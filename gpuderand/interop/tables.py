@@ -1,0 +1,48 @@
+"""Graphs from pandas, Polars and Arrow tables."""
+
+from typing import Any
+
+from gpuderand.columns import as_floats, library_of
+from gpuderand.graph import Graph, build_graph
+from gpuderand.headings import Choice, choose_columns
+from gpuderand.numbering import label_column, number_labels
+
+
+def table_names(data: Any) -> list[Any] | None:
+    """The column names, if ``data`` is a table."""
+    if library_of(data) == "pyarrow" and hasattr(data, "num_columns"):
+        return list(data.schema.names)
+    if hasattr(data, "iloc") or library_of(data) == "polars":
+        return list(data.columns) if hasattr(data, "columns") else None
+    return None
+
+
+def table_columns(names: list[Any], choice: Choice) -> tuple[int, int, int | None]:
+    """The positions of the source, target and weight."""
+    positions = list(range(len(names)))
+    # What pandas and Polars call the columns of a file without a header.
+    made_up = positions, [f"column_{p}" for p in positions], [f"column_{p + 1}" for p in positions]
+    is_headerless = names in made_up and not choice.given()
+    return choose_columns(None if is_headerless else names, positions, choice)
+
+
+def graph_from_columns(columns: list[tuple[Any, Any]], duplicates: str) -> Graph:
+    """The graph of the named source, target and, if it is there, weight column."""
+    ends = [label_column(column, f"column {name!r}") for name, column in columns[:2]]
+    weights = None
+    for name, column in columns[2:]:
+        if library_of(column) in ("pyarrow", "polars"):
+            from gpuderand.arrow import arrow_weights
+
+            column = arrow_weights(column)
+        weights = as_floats(column, len(ends[0]), f"column {name!r}")
+    naming, ends = number_labels(*ends)
+    return build_graph(naming, ends, weights, duplicates)
+
+
+def graph_from_table(table: Any, names: list[Any], choice: Choice, duplicates: str) -> Graph:
+    def column(position: int) -> Any:
+        return table.iloc[:, position] if hasattr(table, "iloc") else table[names[position]]
+
+    positions = [position for position in table_columns(names, choice) if position is not None]
+    return graph_from_columns([(names[p], column(p)) for p in positions], duplicates)

@@ -1,0 +1,221 @@
+"""From columns of labels to ``Labels`` and int32 numbers that do not depend on the order."""
+
+import dataclasses
+import numbers
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from gpuderand.backends import Array, Backend
+from gpuderand.backends.selection import home_backend, is_on_device
+from gpuderand.builder import sort_distinct
+from gpuderand.columns import as_column, exact_array, library_of, to_host, whole_numbers
+from gpuderand.errors import InputError
+from gpuderand.labels import Labels, clean_text
+from gpuderand.limits import MAX_COUNT, check_count
+from gpuderand_kernels import labelling
+from gpuderand_kernels.arrays import INT64_MAX
+
+Numbered = tuple[Labels, list[Array]]
+
+# A presence table this long is always cheaper than a sort.
+SMALL_TABLE = 1 << 20
+
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A column whose entry ``i`` is ``values[codes[i]]``. Every value is used."""
+
+    values: list[Any]
+    codes: Array
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+
+def encode(entries: list[Any]) -> Coded:
+    """Code hashable entries without a loop in Python."""
+    try:
+        codes = dict(zip(dict.fromkeys(entries), count()))
+    except TypeError as error:
+        raise InputError(f"a label must be hashable ({error})") from None
+    return Coded(list(codes), np.fromiter(map(codes.__getitem__, entries), np.int32, len(entries)))
+
+
+def label_column(labels: Any, what: str) -> Array | Coded:
+    """A checked column: an integer array, or coded objects with any text cleaned."""
+    if library_of(labels) in ("pyarrow", "polars") or _is_pandas_extension(labels):
+        from gpuderand.arrow import arrow_column
+
+        labels = arrow_column(labels, what)
+    if not isinstance(labels, Coded):
+        column = as_column(labels, what)
+        if column.dtype.kind in "iu":
+            return column
+        if column.dtype.kind == "f":
+            return whole_numbers(column, what)
+        labels = encode(list(column) if column.dtype.kind in "mM" else to_host(column).tolist())
+    values = [clean_text(value) if isinstance(value, str) else value for value in labels.values]
+    missing = np.fromiter(map(_is_missing, values), bool, len(values))
+    if missing.any():
+        position = missing[labels.codes].argmax()
+        raise InputError(f"{what}: the label at position {position} is missing")
+    return Coded(values, labels.codes)
+
+
+def _is_pandas_extension(labels: Any) -> bool:
+    """Whether NumPy would see this column only through a slow or lossy conversion."""
+    return library_of(labels) == "pandas" and hasattr(
+        getattr(labels, "array", None), "__arrow_array__"
+    )
+
+
+def _is_missing(value: Any) -> bool:
+    if isinstance(value, str):
+        return not value
+    return value is None or type(value).__name__ == "NAType" or bool(value != value)
+
+
+def number_labels(*columns: Array | Coded) -> Numbered:
+    """The distinct labels in all ``columns``, and each column as int32 numbers."""
+    if not any(isinstance(column, Coded) for column in columns):
+        return number_integers(home_backend(columns[0]), columns)
+    return _number_coded([_as_coded(column) for column in columns])
+
+
+def _as_coded(column: Array | Coded) -> Coded:
+    if isinstance(column, Coded):
+        return column
+    values, codes = np.unique(to_host(column), return_inverse=True)
+    return Coded(values.tolist(), codes)
+
+
+def _number_coded(columns: Sequence[Coded]) -> Numbered:
+    ordered = sort_labels(list(dict.fromkeys(v for column in columns for v in column.values)))
+    check_count(len(ordered), "labels")
+    rank = dict(zip(ordered, count())).__getitem__
+    parts = [np.fromiter(map(rank, column.values), np.int32)[column.codes] for column in columns]
+    return _naming(exact_array(ordered)), parts
+
+
+def _naming(values: Array) -> Labels:
+    size = len(values)
+    if size and values.dtype == "int64" and int(values[-1]) - int(values[0]) == size - 1:
+        return Labels(size, first=int(values[0]))
+    return Labels(size, values=values)
+
+
+def sort_labels(labels: list[Any]) -> list[Any]:
+    """Numbers, then text, bytes, tuples, frozensets and other types by name; never by hash.
+
+    Objects with neither an order nor a ``repr`` of their own keep the order that they came in.
+    """
+    if set(map(type, labels)) in ({int}, {str}):
+        return sorted(labels)
+    try:
+        return sorted(labels, key=lambda label: _order(label, _own_order))
+    except TypeError:
+        return sorted(labels, key=lambda label: _order(label, _description))
+
+
+def _order(label: Any, other: Callable[[Any], Any]) -> tuple[Any, ...]:
+    if isinstance(label, numbers.Real):
+        return (0, 0, label) if label == label else (0, 1)
+    if isinstance(label, str | bytes):
+        return 1 if isinstance(label, str) else 2, label
+    if isinstance(label, tuple):
+        return 3, [_order(part, other) for part in label]
+    if isinstance(label, frozenset):
+        return 4, sorted(_order(part, other) for part in label)
+    kind = type(label)
+    if dataclasses.is_dataclass(label):
+        parts = [getattr(label, field.name) for field in dataclasses.fields(label)]
+        return 5, kind.__module__, kind.__qualname__, [_order(part, other) for part in parts]
+    return 5, kind.__module__, kind.__qualname__, other(label)
+
+
+def _own_order(label: Any) -> Any:
+    return _description(label) if type(label).__lt__ is vars(object)["__lt__"] else label
+
+
+def _description(label: Any) -> str:
+    return _ADDRESS.sub("", repr(label))
+
+
+def number_integers(backend: Backend, columns: Sequence[Array]) -> Numbered:
+    """``number_labels`` for integer arrays that live on ``backend``."""
+    xp = backend.xp
+    filled = [column for column in columns if len(column)]
+    if not filled:
+        return Labels(0), [xp.empty(0, "int32") for _ in columns]
+    low = min(int(column.min()) for column in filled)
+    high = max(int(column.max()) for column in filled)
+    if high > INT64_MAX:
+        return _number_unsigned(backend, columns, low)
+    if high - low < min(max(sum(map(len, columns)), SMALL_TABLE), MAX_COUNT):
+        return _number_dense(backend, columns, low, high - low + 1)
+    return _number_sparse(backend, columns, low, high)
+
+
+def _number_unsigned(backend: Backend, columns: Sequence[Array], low: int) -> Numbered:
+    if low < 0:  # no 64-bit type holds both ends
+        naming, parts = _number_coded([_as_coded(column) for column in columns])
+        return naming, [backend.to_device(part) for part in parts]
+    top = np.uint64(1 << 63)  # flipping this bit keeps the order
+    flipped = [(column.astype("uint64") ^ top).view("int64") for column in columns]
+    naming, parts = number_integers(backend, flipped)
+    values = naming.take(backend.xp.arange(naming.count)).view("uint64") ^ top
+    return Labels(naming.count, values=values), parts
+
+
+def _number_dense(backend: Backend, columns: Sequence[Array], low: int, span: int) -> Numbered:
+    xp = backend.xp
+    present = xp.zeros(span, "int8")
+    # The true differences fit in 32 bits, so arithmetic that wraps there still finds them.
+    wrapped_low = np.int64(low).astype(np.int32)
+    parts = [column.astype("int32") for column in columns]
+    for slots in parts:
+        if low:
+            slots -= wrapped_low
+        backend.run(labelling.mark_present, len(slots), slots=slots, present=present)
+    used = xp.flatnonzero(present)
+    if len(used) == span:
+        return Labels(span, first=low), parts
+    ranks = xp.empty(span, "int32")
+    ranks[used] = xp.arange(len(used), dtype="int32")
+    for slots in parts:
+        backend.run(labelling.replace_by_rank, len(slots), slots=slots, ranks=ranks)
+    return Labels(len(used), values=used.astype("int64", copy=False) + low), parts
+
+
+def _number_sparse(backend: Backend, columns: Sequence[Array], low: int, high: int) -> Numbered:
+    xp, bits = backend.xp, (high - low).bit_length()
+    # One column at a time, so that the sort's two buffers are never as long as all the labels.
+    distinct = [sort_distinct(backend, column.astype("int64") - low, bits) for column in columns]
+    values = sort_distinct(backend, xp.concatenate(distinct), bits)
+    del distinct
+    values += low
+    check_count(len(values), "labels", not is_on_device(values))
+
+    shift = max(bits - len(values).bit_length() + 1, 0)
+    base = low >> shift
+    directory = xp.searchsorted((values >> shift) - base, xp.arange((high >> shift) - base + 2))
+    parts = [xp.empty(len(column), "int32") for column in columns]
+    for column, ranks in zip(columns, parts, strict=True):
+        backend.run(
+            labelling.search_rank,
+            len(ranks),
+            labels=backend.to_device(column.astype("int64", copy=False)),
+            distinct=values,
+            shift=shift,
+            base=base,
+            directory=directory.astype("int64", copy=False),
+            ranks=ranks,
+        )
+    return _naming(values), parts

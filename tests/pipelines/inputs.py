@@ -1,0 +1,36 @@
+import numpy as np
+
+from gpuderand.builder import build_incidences
+from gpuderand.interop.matrices import symmetric_rows
+from gpuderand.numbering import number_integers
+from tests.support import graphs
+
+
+def label(backend):
+    rng = np.random.default_rng(2)
+    arrays = []
+    for low, high in ((-40, 40), (-(2**63), 2**63 - 1)):
+        labels = rng.integers(low, high, 30)
+        naming, parts = number_integers(
+            backend, [backend.to_device(rng.choice(labels, 50)) for _ in range(2)]
+        )
+        arrays += [naming.take(backend.xp.arange(naming.count)), *parts]
+    return [backend.to_host(array) for array in arrays]
+
+
+def gather_sets(backend):
+    rng = np.random.default_rng(3)
+    owners, members = (backend.to_device(rng.integers(0, 12, 80, np.int32)) for _ in range(2))
+    rows, _ = build_incidences(backend, owners, members, 14, 12)
+    return [backend.to_host(rows.offsets), backend.to_host(rows.columns)]
+
+
+def adopt_matrix(backend):
+    rows = backend.adopt(graphs.hubs(30, 8).adjacency)
+    one_zero = backend.to_device(np.arange(rows.entries) < 2)
+    assert symmetric_rows(backend, rows, one_zero) is None
+    kept = symmetric_rows(backend, rows, None)
+    return [backend.to_host(kept.offsets), backend.to_host(kept.columns)]
+
+
+PIPELINES = {"label": label, "gather_sets": gather_sets, "adopt_matrix": adopt_matrix}
