@@ -5,9 +5,12 @@ import numpy as np
 from gpuderand.backends import Array
 from gpuderand.errors import InputError
 from gpuderand.graph import Graph
+from gpuderand.limits import BYTES_PER_VERTEX, MAX_COUNT, check_count, check_memory
 from gpuderand.options import check_integer
 
-MAX_VERTICES = 2**31 - 1
+MAX_SCALE = MAX_COUNT.bit_length() - 1
+# The peak while the drawn ends are built into a graph.
+BYTES_PER_EDGE = 48
 # The Graph 500 benchmark's chances of the four quadrants, cumulated, in 16-bit fixed point.
 _QUADRANTS = [round(share * 2**16) for share in (0.57, 0.76, 0.95)]
 
@@ -18,13 +21,16 @@ def _words(seed: int) -> np.random.PCG64:
 
 
 def _check_size(vertices: int, edges: int) -> None:
-    if vertices > MAX_VERTICES:
-        raise InputError(f"{vertices:,} vertices are more than the limit of {MAX_VERTICES:,}")
+    check_count(vertices, "vertices", on_host=False)
+    size = vertices * BYTES_PER_VERTEX + edges * BYTES_PER_EDGE
+    check_memory(size, f"{vertices:,} vertices and {edges:,} edges")
 
 
 def rmat(scale: int, degree: int = 32, seed: int = 0) -> Graph:
     """An R-MAT graph on ``2 ** scale`` vertices, with ``degree / 2`` edges drawn for each."""
-    vertices = 1 << min(check_integer("scale", scale, 0), 64)
+    if check_integer("scale", scale, 0) > MAX_SCALE:
+        raise InputError(f"scale must be at most {MAX_SCALE}, not {scale}")
+    vertices = 1 << int(scale)
     count = vertices * check_integer("degree", degree, 0) // 2
     _check_size(vertices, count)
     words = _words(seed)
@@ -56,7 +62,7 @@ def grid(rows: int, columns: int | None = None) -> Graph:
     """A grid in which each vertex has up to four neighbours, numbered row by row."""
     rows = check_integer("rows", rows, 0)
     columns = rows if columns is None else check_integer("columns", columns, 0)
-    _check_size(rows * columns, 2 * rows * columns)
+    _check_size(max(rows * columns, rows, columns), 2 * rows * columns)
     cells = np.arange(rows * columns, dtype=np.int32).reshape(rows, columns)
     sources = np.concatenate([cells[:, :-1].ravel(), cells[:-1].ravel()])
     targets = np.concatenate([cells[:, 1:].ravel(), cells[1:].ravel()])

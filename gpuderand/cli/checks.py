@@ -1,0 +1,65 @@
+"""``gpuderand verify``'s checks of answers that any program may have written."""
+
+from typing import TYPE_CHECKING, Any
+
+import gpuderand
+from gpuderand.cli.spec import Values
+from gpuderand.errors import VerificationError
+from gpuderand.stats import Stats
+
+if TYPE_CHECKING:
+    from gpuderand.cli.answers import AnswerFile
+
+Summary = dict[str, Any]
+
+
+def verified(data: Any, kind: Any, **fields: Any) -> Summary:
+    """The summary of the result of that ``kind``, after ``gpuderand.verify`` has passed it."""
+    result = kind(stats=Stats("", 0, 0, 0, 0, ()), **fields)
+    gpuderand.verify(data, result)
+    return dict(result.summary())
+
+
+def independent_set(graph: Any, answer: "AnswerFile", values: Values) -> Summary:
+    from gpuderand.results.independent_set import IndependentSet
+
+    return verified(graph, IndependentSet, graph=graph, mask=answer.mask())
+
+
+def maximal_matching(graph: Any, answer: "AnswerFile", values: Values) -> Summary:
+    from gpuderand.results.matching import Matching
+
+    return verified(graph, Matching, graph=graph, mate=answer.mates())
+
+
+def ruling_set(graph: Any, answer: "AnswerFile", values: Values) -> Summary:
+    from gpuderand.results.ruling_set import RulingSet
+
+    return verified(graph, RulingSet, graph=graph, mask=answer.mask())
+
+
+def coloring(graph: Any, answer: "AnswerFile", values: Values) -> Summary:
+    """Any proper colouring passes: a bound on the colours is the promise of a method."""
+    from gpuderand.verification.common import pattern, refuse_edge
+
+    colors, ends = answer.classes(), pattern(graph).tocoo()
+    same = colors[ends.row] == colors[ends.col]
+    refuse_edge(graph, ends.row, ends.col, same, "are adjacent, and have the same colour")
+    return {"colors": int(colors.max(initial=-1)) + 1}
+
+
+def hitting_set(sets: Any, answer: "AnswerFile", values: Values) -> Summary:
+    """Any elements that hit every set pass. Those that could each be dropped are counted."""
+    mask, matrix = answer.mask(), sets.to_scipy()
+    hits = matrix @ mask
+    if not hits.all():
+        missed = int(hits.argmin())
+        members = sets.naming.take(matrix[[missed]].indices).tolist()
+        listed = ", ".join(map(repr, members[:5])) + ", ..." * (len(members) > 5)
+        raise VerificationError(f"set {missed} (from 0), {{{listed}}}, is not hit", missed)
+    costs = values.get("costs", sets.costs)
+    return {
+        "size": int(mask.sum()),
+        "cost": float(mask.sum() if costs is None else costs[mask].sum(dtype=float)),
+        "spare": int((mask & (matrix.T @ (hits == 1) == 0)).sum()),
+    }

@@ -1,0 +1,83 @@
+"""An algorithm's command from end to end: read, solve, check, draw, write."""
+
+import time
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
+
+import gpuderand
+from gpuderand.cli import console, destinations, inputs, report
+from gpuderand.cli.spec import Command, OutputFile
+
+
+def run(command: Command, options: Namespace) -> None:
+    _check_paths(command, options)
+    seconds: dict[str, float] = {}
+    with _timed(seconds, "read"):
+        data = inputs.read_input(command.reads, options)
+        values = inputs.load_values(command.options, options, data)
+    function = command.function or getattr(gpuderand, command.name.replace("-", "_"))
+    keywords = {
+        o.keyword: values[o.keyword] for o in command.options if o.passed and o.keyword in values
+    }
+    with _timed(seconds, "solve"):
+        result = function(data, backend=options.backend, progress=console.is_terminal(), **keywords)
+    if options.verify:
+        with _timed(seconds, "verify"), console.busy("verifying"):
+            gpuderand.verify(data, result)
+
+    columns = command.answer(result, values) if command.answer else result.columns()
+    if options.plot:
+        _plot(result, options.plot)
+    if columns is not None and (options.output not in (None, "-") or not options.json):
+        from gpuderand.cli.tables import write_table
+
+        write_table(columns, options.output, command.name)
+    if options.json:
+        print(
+            report.to_json(
+                command.name,
+                input=report.input_figures(data),
+                summary=result.summary(),
+                stats=asdict(result.stats),
+                verified=options.verify,
+                seconds={step: round(spent, 6) for step, spent in seconds.items()},
+            )
+        )
+        return
+    rounds = report.counted(result.stats.rounds, "round", "rounds")
+    if described := report.describe_input(data):
+        console.say(f"input: {described}")
+    console.say(
+        f"{command.name}: {report.describe(result.summary())}; "
+        f"{rounds} on {result.stats.backend} in {seconds['solve']:.2f} s"
+        + "; verified"
+        * options.verify
+    )
+
+
+def _check_paths(command: Command, options: Namespace) -> None:
+    """Refuse before the work what would fail after it."""
+    hooked = [vars(options).get(o.keyword) for o in command.options if isinstance(o, OutputFile)]
+    destinations.check_table_suffix(options.output)
+    destinations.check_writable(
+        [options.output, options.plot, *hooked], inputs.input_paths(command.options, options)
+    )
+    if options.plot is not None:
+        destinations.check_plot(options.plot)
+
+
+def _plot(result: Any, path: str) -> None:
+    with console.busy("drawing"):
+        figure = result.plot()
+        with destinations.replacing(path) as file:
+            figure.savefig(file, format=destinations.suffix_of(path)[1:])
+
+
+@contextmanager
+def _timed(seconds: dict[str, float], step: str) -> Iterator[None]:
+    start = time.perf_counter()
+    yield
+    seconds[step] = time.perf_counter() - start

@@ -1,0 +1,146 @@
+"""The vocabulary in which a command is declared. ``gpuderand.cli.commands`` shows its use."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar, Literal
+
+Columns = Mapping[str, Any]
+Values = dict[str, Any]  # the options that the user gave, loaded, by keyword
+
+
+@dataclass(frozen=True)
+class Option:
+    """The function's ``keyword`` as ``--keyword``. If it is left out, the function decides."""
+
+    keyword: str
+    help: str
+    _: KW_ONLY
+    required: bool = False
+    passed: bool = True  # False keeps it from the function, for the ``answer`` hook alone
+    checked: bool = False  # True if it changes the promise, so that ``verify`` takes it too
+
+    reads_file: ClassVar[bool] = False
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.keyword.replace("_", "-")
+
+    def settings(self) -> dict[str, Any]:
+        """Arguments for argparse's ``add_argument``."""
+        return {"metavar": "FILE"}
+
+    def load(self, given: Any, data: Any) -> Any:
+        """The keyword's value, from what argparse made of it and the graph or set system."""
+        return given
+
+
+class Integer(Option):
+    def settings(self) -> dict[str, Any]:
+        return {"type": int, "metavar": "N"}
+
+
+class Number(Option):
+    def settings(self) -> dict[str, Any]:
+        return {"type": float, "metavar": "X"}
+
+
+class Flag(Option):
+    def settings(self) -> dict[str, Any]:
+        return {"action": "store_true"}
+
+
+@dataclass(frozen=True)
+class Choice(Option):
+    choices: Sequence[str]
+
+    def settings(self) -> dict[str, Any]:
+        return {"choices": self.choices}
+
+
+class LabelFile(Option):
+    """A file with one label a line. The function gets an array of labels."""
+
+    reads_file = True
+
+    def load(self, given: str, data: Any) -> Any:
+        from gpuderand.cli import side_files
+
+        return data.naming.take(side_files.read_labels(given, data.naming)[:, 0])
+
+
+@dataclass(frozen=True)
+class LabelValues(Option):
+    """A file with a label and a number a line. The function gets an array aligned with the labels.
+
+    With ``or_number``, one number for all labels will do, and arrives as a float.
+    """
+
+    or_number: bool = False
+
+    reads_file = True
+
+    def settings(self) -> dict[str, Any]:
+        return {"metavar": "X|FILE" if self.or_number else "FILE"}
+
+    def load(self, given: str, data: Any) -> Any:
+        from gpuderand.cli import side_files
+
+        if self.or_number and side_files.is_number(given):
+            return float(given)
+        return side_files.read_label_values(given, data.naming)
+
+
+class SetValues(Option):
+    """A file with one number for each set, in the input's order."""
+
+    reads_file = True
+
+    def load(self, given: str, data: Any) -> Any:
+        from gpuderand.cli import side_files
+
+        return side_files.read_numbers(given, data.num_sets, "sets")
+
+
+@dataclass(frozen=True)
+class CustomFile(Option):
+    """A file that ``read(path, data)`` turns into the keyword's value."""
+
+    read: Callable[[str, Any], Any]
+
+    reads_file = True
+
+    def load(self, given: str, data: Any) -> Any:
+        return self.read(given, data)
+
+
+class OutputFile(Option):
+    """A path that a hook writes. It is checked like ``--output`` before the work starts."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Command:
+    """``gpuderand NAME FILE``, which calls the function ``gpuderand.NAME``."""
+
+    name: str
+    help: str
+    example: str  # what follows "gpuderand NAME"
+    # A function here takes the path, and replaces both the reader and its options.
+    reads: Literal["graph", "sets"] | Callable[[str], Any] = "graph"
+    options: Sequence[Option] = ()
+    # function(data, **keywords) -> result, in place of ``gpuderand.NAME``.
+    function: Callable[..., Any] | None = None
+    # answer(result, values) -> the table to write or None, in place of ``result.columns()``.
+    answer: Callable[[Any, Values], Columns | None] | None = None
+    # check(data, answer_file, values) -> summary, or VerificationError. Enables ``verify NAME``.
+    check: Callable[[Any, Any, Values], dict[str, Any]] | None = None
+
+
+SEED = Integer("seed", "seed of a randomized method")
+COMPLEMENT = Flag("complement", "write what is not in the set instead", passed=False)
+
+
+def set_or_complement(result: Any, values: Values) -> Columns:
+    """The ``answer`` hook that goes with ``COMPLEMENT``, for a set of a graph's vertices."""
+    if not values.get("complement"):
+        return dict(result.columns())
+    return {"vertex": result.graph.naming.take((~result.mask).nonzero()[0])}
