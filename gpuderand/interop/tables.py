@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from gpuderand.backends import Array
 from gpuderand.columns import as_floats, library_of
 from gpuderand.graph import Graph, build_graph
 from gpuderand.headings import Choice, choose_columns
+from gpuderand.labels import Labels
 from gpuderand.numbering import label_column, number_labels
 
 
@@ -26,8 +28,8 @@ def table_columns(names: list[Any], choice: Choice) -> tuple[int, int, int | Non
     return choose_columns(None if is_headerless else names, positions, choice)
 
 
-def graph_from_columns(columns: list[tuple[Any, Any]], duplicates: str) -> Graph:
-    """The graph of the named source, target and, if it is there, weight column."""
+def edges_of_columns(columns: list[tuple[Any, Any]]) -> tuple[Labels, list[Array], Array | None]:
+    """Number the named source and target columns, and check the weights if they follow."""
     ends = [label_column(column, f"column {name!r}") for name, column in columns[:2]]
     weights = None
     for name, column in columns[2:]:
@@ -36,8 +38,7 @@ def graph_from_columns(columns: list[tuple[Any, Any]], duplicates: str) -> Graph
 
             column = arrow_weights(column)
         weights = as_floats(column, len(ends[0]), f"column {name!r}")
-    naming, ends = number_labels(*ends)
-    return build_graph(naming, ends, weights, duplicates)
+    return *number_labels(*ends), weights
 
 
 def graph_from_table(table: Any, names: list[Any], choice: Choice, duplicates: str) -> Graph:
@@ -45,4 +46,4 @@ def graph_from_table(table: Any, names: list[Any], choice: Choice, duplicates: s
         return table.iloc[:, position] if hasattr(table, "iloc") else table[names[position]]
 
     positions = [position for position in table_columns(names, choice) if position is not None]
-    return graph_from_columns([(names[p], column(p)) for p in positions], duplicates)
+    return build_graph(*edges_of_columns([(names[p], column(p)) for p in positions]), duplicates)

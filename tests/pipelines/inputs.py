@@ -2,6 +2,7 @@ import numpy as np
 
 from gpuderand.builder import build_incidences
 from gpuderand.interop.matrices import symmetric_rows
+from gpuderand.io.records import scan, walk_lists
 from gpuderand.numbering import number_integers
 from tests.support import graphs
 
@@ -33,4 +34,18 @@ def adopt_matrix(backend):
     return [backend.to_host(kept.offsets), backend.to_host(kept.columns)]
 
 
-PIPELINES = {"label": label, "gather_sets": gather_sets, "adopt_matrix": adopt_matrix}
+def scan_text(backend):
+    table = b'# note\n1, -20,"a,""b""\nc"\n\n007,,9223372036854775808,,\n"5","open\n'
+    arrays = []
+    for text, separator in ((table, ","), (b"2 7 8 % two\n0\t3 1\n", None)):
+        records = scan(text, separator=separator, backend=backend)
+        arrays += [records.starts, records.widths, records.lines, records.values, records.sizes]
+    return [*arrays, walk_lists(records, slice(0, 6), 0, 3, backend)]
+
+
+PIPELINES = {
+    "label": label,
+    "gather_sets": gather_sets,
+    "adopt_matrix": adopt_matrix,
+    "scan_text": scan_text,
+}

@@ -1,0 +1,166 @@
+"""Which format a file has, told from its content. Its name only settles a tie."""
+
+import re
+
+import numpy as np
+
+from gpuderand.errors import InputError
+from gpuderand.headings import Choice
+from gpuderand.io import edge_lists, metis
+from gpuderand.io.dimacs import problem_kind
+from gpuderand.io.edges import Edges
+from gpuderand.io.fields import read_counts
+from gpuderand.io.layout import Layout, find_layout, set_separator
+from gpuderand.io.matrix_market import BANNER
+from gpuderand.io.records import Records, scan
+from gpuderand.io.set_formats import CONVINCING, COUNTED_FORMATS, read_lines
+from gpuderand.sets import SetSystem
+
+_METIS_SUFFIXES = (".graph", ".metis", ".mgraph", ".chaco")
+_LIST_SUFFIXES = (".edges", ".edgelist", ".el", ".wel", ".tsv", ".csv")
+
+_FOREIGN = {
+    "XML or HTML": rb"\s*<(\?xml|!doctype|html|graphml|gexf)",
+    "JSON": rb"\s*(\{\s*\"|\[\s*[\[{])",
+    "GML": rb"\s*(creator[^\n]*\s*)?(version[^\n]*\s*)?graph\s*\[",
+    "DOT": rb"\s*(strict\s+)?(di)?graph\s+[^\n{]*\{",
+    "Pajek": rb"\s*\*(vertices|network)\s",
+    "a Git LFS pointer": rb"version https://git-lfs",
+}
+
+
+def marked_format(text: bytes) -> str | None:
+    """The format that the first lines announce, if they do."""
+    if BANNER.match(text):
+        return "mtx"
+    if edge_lists.KONECT_HEADER.match(text):
+        return "konect"
+    if problem_kind(text):
+        return "pace"
+    for name, signature in _FOREIGN.items():
+        if re.match(signature, text[:4096], re.IGNORECASE):
+            raise InputError(f"this is {name}, which is not a format that can be read")
+    return None
+
+
+def _taken_as(name: str, error: InputError, instead: str) -> InputError:
+    return InputError(f"{error} (read as {name}; if that is wrong, give the format {instead})")
+
+
+def _ambiguous(*names: str) -> InputError:
+    return InputError(f"the content is valid as {' and as '.join(names)}; give the format")
+
+
+def unmarked_graph(text: bytes, suffix: str, choice: Choice, or_sets: bool) -> Edges | SetSystem:
+    """Read a METIS file or an edge list, or with ``or_sets`` whatever else the text holds."""
+    layout = find_layout(text, choice)
+    records = edge_lists.scan_table(text, layout)
+    rows = records.filled()
+    is_bare = layout.separator in (None, "\t") and not (layout.has_titles or layout.names)
+    if not is_bare or not len(rows) or choice.given():
+        return edge_lists.read_table(rows, layout, choice)
+
+    narrowest, widest = rows.width_range
+    is_even = narrowest == widest > 1
+    if read_counts(rows, 0) and rows.widths[0] > 1:
+        if (edges := _as_metis(records, suffix, is_even)) is not None:
+            return edges
+        if not is_even and rows[1:].width_range != (2, 2):
+            sets = _counted_sets(records, suffix, None if or_sets else "edgelist")
+            if sets is not None and or_sets:
+                return sets
+            if sets is not None and (len(rows) > CONVINCING or narrowest < 2):
+                raise InputError(
+                    "it holds a set system, not a graph; if that is wrong, give the format edgelist"
+                )
+        is_counted = len(rows) > 2 * CONVINCING or rows.widths[0] != rows[1:].width_range[0]
+        if is_counted and (edges := edge_lists.read_counted_list(rows)) is not None:
+            return edges
+    if (uneven := _uneven_record(rows, layout)) is not None:
+        if or_sets and widest > 3:
+            return unmarked_sets(text, suffix)
+        rows.require_width(2, None, "two vertices")
+        raise rows.error(
+            uneven,
+            f"{rows.widths[uneven]} fields where line {rows.lines[0]} has {rows.widths[0]}, as in "
+            "a file of sets; to read two labels from each line, give the format edgelist",
+        )
+    return edge_lists.read_table(rows, layout, choice)
+
+
+def _as_metis(records: Records, suffix: str, is_even: bool) -> Edges | None:
+    """The graph if the file is METIS. One that is damaged must not pass for an edge list."""
+    rows = records.filled()
+    vertices = (read_counts(rows, 0) or [0])[0]
+    if len(rows) > vertices + CONVINCING and suffix not in _METIS_SUFFIXES:
+        return None
+    is_named = suffix in _METIS_SUFFIXES
+    could_be_list = rows.width_range[0] >= 2 and rows.width_range[1] <= 3
+    try:
+        edges = metis.read_metis(records)
+    except InputError as error:
+        has_vertex_lines = len(records) - 1 == vertices and not could_be_list
+        is_mutual = metis.mutual_arcs(records) >= (CONVINCING if could_be_list else 2)
+        if is_mutual or (is_named and not is_even) or (has_vertex_lines and suffix != ".hgr"):
+            raise _taken_as("METIS", error, "edgelist") from None
+        return None
+    if is_named or not (is_even or could_be_list):
+        return edges
+    if not is_even and not len(edges.ends[0]):
+        return edges
+    if suffix in _LIST_SUFFIXES or not metis.mutual_arcs(records):
+        return None
+    if is_even and len(rows) <= CONVINCING:
+        raise _ambiguous("metis", "edgelist")
+    return edges
+
+
+def _uneven_record(rows: Records, layout: Layout) -> int | None:
+    """A record whose width tells of sets or of labels with spaces, and not of optional extras."""
+    narrowest, widest = rows.width_range
+    if narrowest == widest or layout.has_attributes:
+        return None
+    if rows.are_integers(rows.fields()):
+        is_uneven = widest > 3
+    else:
+        labels = np.append(rows.starts, rows.starts[rows.widths > 1] + 1)
+        is_uneven = layout.separator is None and not rows.are_integers(labels)
+    return int((rows.widths != rows.widths[0]).argmax()) if is_uneven else None
+
+
+def unmarked_sets(text: bytes, suffix: str) -> SetSystem:
+    separator = set_separator(text)
+    records = scan(text, separator=separator)
+    sets = _counted_sets(records, suffix, "lines") if separator is None else None
+    return read_lines(records) if sets is None else sets
+
+
+def _counted_sets(records: Records, suffix: str, instead: str | None) -> SetSystem | None:
+    """The sets under a line of counts, if the file has one of those formats."""
+    rows = records.filled()
+    counts = read_counts(rows, 0) if len(rows) else None
+    if counts is None or len(counts) not in (2, 3):
+        return None
+    readings, errors = {}, {}
+    for name, kind in COUNTED_FORMATS.items():
+        try:
+            readings[name] = kind.read(records)
+        except InputError as error:
+            errors[name] = error
+    if suffix == ".hgr":
+        if "hmetis" in readings:
+            return readings["hmetis"]
+        raise _taken_as("hmetis", errors["hmetis"], instead or "lines")
+    if len(counts) == 2 and counts[0] == counts[1] and "steiner" in readings:
+        readings.pop("hmetis", None)  # the same sets
+    if len(readings) > 1:
+        raise _ambiguous(*readings)
+    is_slight = len(rows) <= CONVINCING and b"%" not in records.text  # hMETIS's comment mark
+    if "hmetis" in readings and instead == "lines" and is_slight:
+        raise _ambiguous("hmetis", "lines")
+    if readings:
+        return next(iter(readings.values()))
+    for name, kind in COUNTED_FORMATS.items():
+        if kind.resembles(counts, rows[1:]):
+            raise _taken_as(name, errors[name], instead or "lines")
+    return None

@@ -1,0 +1,167 @@
+"""Steps that cut text into records of fields, reading plain integers on the way.
+
+The text is UTF-8, and every chunk of it ends with a line feed, which stops each inner loop.
+"""
+
+from gpuderand_kernels.arrays import I8, I32, I64, INT64_MAX
+from gpuderand_kernels.functions import device_function
+from gpuderand_kernels.steps import heavy_item_step
+
+CHUNK = 1 << 18
+# As the separator: fields end at any run of blanks. No byte has this value.
+BLANKS = 256
+# As a field's size: its value is a plain integer. Any other field's value is its position.
+INTEGER = -1
+# What a chunk counts: records, fields and lines.
+TALLIES = 3
+
+_LINE_FEED, _SPACE, _QUOTE, _HASH, _PERCENT, _MINUS, _ZERO = b'\n "#%-0'
+_TENTH = INT64_MAX // 10
+_LONGEST = (1 << 31) - 1
+
+
+@device_function
+def _is_blank(byte: int, separator: int) -> bool:
+    return 0 <= byte <= _SPACE and byte != _LINE_FEED and byte != separator
+
+
+@device_function
+def _skip_blanks(text: I8, start: int, separator: int) -> int:
+    position = 0 + start
+    while _is_blank(text[position], separator):
+        position += 1
+    return position
+
+
+@device_function
+def _field_end(text: I8, start: int, separator: int) -> int:
+    position = 0 + start
+    while True:
+        byte = text[position]
+        if byte == _LINE_FEED or (
+            0 <= byte <= _SPACE if separator == BLANKS else byte == separator
+        ):
+            return position
+        position += 1
+
+
+@device_function
+def _plain_integer(text: I8, start: int) -> tuple[int, int]:
+    """The value and end of the longest integer here that is spelled as Python prints it."""
+    first = start + (text[start] == _MINUS)
+    if text[first] == _ZERO:
+        return 0, start + (first == start)
+    value, position = 0, first
+    while True:
+        digit = text[position] - _ZERO
+        if digit < 0 or digit > 9 or (value >= _TENTH and (value > _TENTH or digit > 7)):
+            break
+        value = value * 10 + digit
+        position += 1
+    return (value if first == start else -value), (position if position > first else start)
+
+
+@device_function
+def _past_quotes(text: I8, inside: int, stop: int, separator: int) -> tuple[int, int]:
+    """The end of a quoted field and the line feeds in it. A stray quote is ordinary text."""
+    position, feeds = 0 + inside, 0
+    while position < stop:
+        byte = text[position]
+        position += 1
+        feeds += byte == _LINE_FEED
+        if byte == _QUOTE:
+            if text[position] != _QUOTE:
+                after = position if separator == BLANKS else _skip_blanks(text, position, separator)
+                if _field_end(text, after, separator) == after:
+                    return position, feeds
+                break
+            position += 1
+    return inside, 0
+
+
+@device_function
+def _opens_comment(text: I8, position: int, marker: int, spaced: int) -> bool:
+    byte = text[position]
+    if byte != _HASH and byte != _PERCENT and byte != marker:
+        return False
+    return not spaced or 0 <= text[position + 1] <= _SPACE or text[position + 1] == byte
+
+
+@heavy_item_step(CHUNK)
+def scan_chunk(
+    chunk: int,
+    text: I8,
+    bounds: I64,
+    separator: int,
+    marker: int,
+    spaced: int,
+    write: int,
+    tallies: I64,
+    starts: I64,
+    widths: I32,
+    lines: I64,
+    values: I64,
+    sizes: I32,
+) -> None:
+    """Advance the chunk's tallies over its text, and with ``write`` store what they count.
+
+    Every line but a comment is a record; empty fields at its end are left out. ``#``, ``%`` and
+    ``marker`` open a comment, with ``spaced`` only when doubled or followed by a blank.
+    """
+    position, stop, tally = bounds[chunk], bounds[chunk + 1], chunk * TALLIES
+    record, field, line = tallies[tally], tallies[tally + 1], tallies[tally + 2]
+    while position < stop:
+        position = _skip_blanks(text, position, separator)
+        is_comment = _opens_comment(text, position, marker, spaced)
+        first_field, first_line, empty = field, line, 0
+        while not is_comment and text[position] != _LINE_FEED:
+            start = position
+            quoted = 1 if text[start] == _QUOTE else 0
+            value, digits_end = _plain_integer(text, start + quoted)
+            position = digits_end
+            if quoted:
+                position, feeds = _past_quotes(text, start + 1, stop, separator)
+                line += feeds
+            end = position = _field_end(text, position, separator)
+            while end > digits_end and _is_blank(text[end - 1], separator):
+                end -= 1
+            is_whole = end == digits_end + quoted and (not quoted or text[digits_end] == _QUOTE)
+            if is_whole and digits_end == start + quoted:
+                empty += 1
+            else:
+                if write:
+                    for skipped in range(field, field + empty):
+                        values[skipped], sizes[skipped] = start, 0
+                    values[field + empty] = value if is_whole else start
+                    sizes[field + empty] = INTEGER if is_whole else min(end - start, _LONGEST)
+                field, empty = field + empty + 1, 0
+            position = _skip_blanks(text, position + (text[position] == separator), separator)
+            if separator == BLANKS and _opens_comment(text, position, _HASH, 1):
+                break
+        while text[position] != _LINE_FEED:
+            position += 1
+        if not is_comment:
+            if write:
+                starts[record], lines[record] = first_field, first_line
+                widths[record] = min(field - first_field, _LONGEST)
+            record += 1
+        position += 1
+        line += 1
+    tallies[tally], tallies[tally + 1], tallies[tally + 2] = record, field, line
+
+
+@heavy_item_step(CHUNK)
+def walk_lists(
+    item: int, values: I64, sizes: I32, start: int, stop: int, lead: int, count: int, heads: I64
+) -> int:
+    """Follow ``count`` lists, each ``lead`` fields, a length and that many fields.
+
+    Stores where each length stands, and returns the number of complete lists.
+    """
+    head = start + lead
+    for number in range(count):
+        if head >= stop or sizes[head] != INTEGER or not 0 <= values[head] < stop - head:
+            return number
+        heads[number] = head
+        head += values[head] + 1 + lead
+    return count
