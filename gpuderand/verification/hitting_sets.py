@@ -1,0 +1,139 @@
+"""The checks of hitting sets and samples. A set's witness is its position, from 0."""
+
+from math import ceil, exp, fsum, inf, isclose
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import logsumexp
+
+from gpuderand.backends import Array, Rows
+from gpuderand.errors import VerificationError
+from gpuderand.interop import as_sets
+from gpuderand.labels import to_host
+from gpuderand.results.hitting_sets import (
+    BalancedSample,
+    ElementSet,
+    HittingSet,
+    PartialHittingSet,
+)
+from gpuderand.sets import SetSystem
+
+# Float sums that are taken in another order may differ by this share.
+TOLERANCE = 1e-9
+
+
+def check_hitting_set(data: Any, result: HittingSet) -> None:
+    system, matrix, mask = _checked(data, result)
+    hits = matrix @ mask.astype(np.float64)
+    _refuse_set(hits == 0, "is not hit")
+    is_needed = matrix.T @ (hits == 1).astype(np.float64) > 0
+    _refuse_element(system, mask & ~is_needed, "could be dropped")
+    costs = _sized(result.costs, system.num_elements, "costs")
+    cost = _sum(costs[mask])
+    if not isclose(cost, result.cost, rel_tol=TOLERANCE):
+        raise VerificationError(f"the elements cost {cost}, not {result.cost}")
+
+    duals = _sized(result.duals, system.num_sets, "duals")
+    _refuse_set(~(duals >= 0), "has a negative dual value")
+    overpaid = matrix.T @ (duals / (1 + TOLERANCE)) > costs
+    _refuse_element(system, overpaid, "costs less than its sets' dual values")
+    proved = _sum(duals) * (1 + TOLERANCE)
+    if proved < inf and (costs == np.floor(costs)).all():
+        proved = max(proved, ceil(_sum(duals)))
+    if not result.lower_bound <= proved:
+        raise VerificationError(f"the duals prove the bound {proved}, not {result.lower_bound}")
+
+
+def check_partial_hitting_set(data: Any, result: PartialHittingSet) -> None:
+    system, matrix, mask = _checked(data, result)
+    weights = _sized(result.weights, system.num_sets, "weights")
+    with np.errstate(divide="ignore"):
+        logs, sizes = np.log(weights), np.diff(matrix.indptr)
+    is_missed = matrix @ mask.astype(np.float64) == 0
+    if result._order is not None:
+        logs, sizes, is_missed = _as_prefixes(matrix, result._order, mask, logs)
+    potential = mask.sum() / max(len(mask), 1) / result.p
+    if (logs[is_missed] > -inf).any():
+        excess = logsumexp(logs[is_missed]) - logsumexp(logs - result.p * sizes)
+        potential += exp(min(excess, 700))
+    if potential > 4:
+        raise VerificationError(f"the potential is {potential:.6g}, which is over 4")
+    if not isclose(potential, result.potential, rel_tol=1e-6, abs_tol=TOLERANCE):
+        raise VerificationError(f"the potential is {potential}, not {result.potential}")
+
+
+def _as_prefixes(matrix: Any, order: Rows, mask: Array, logs: Array) -> tuple[Array, Array, Array]:
+    """The logarithm of the weight, the size and the miss of each set of GGHIR Lemma 7.2."""
+    columns, offsets = to_host(order.columns), to_host(order.offsets)
+    listed = csr_array((np.ones(len(columns)), columns.copy(), offsets.copy()), matrix.shape)
+    _refuse_set(np.diff((listed != matrix).indptr) > 0, "has other elements in the result")
+    lengths = np.diff(offsets)
+    owners = np.repeat(np.arange(len(lengths)), lengths)
+    sizes = np.arange(1, len(columns) + 1) - offsets[owners]
+    running = np.concatenate([[0], np.cumsum(mask[columns])])
+    is_missed = running[1:] == running[offsets[owners]]
+    ends = (sizes & (sizes - 1) == 0) | (sizes == lengths[owners])
+    return logs[owners[ends]] + np.log(sizes[ends]), sizes[ends], is_missed[ends]
+
+
+def check_balanced_sample(data: Any, result: BalancedSample) -> None:
+    system, matrix, mask = _checked(data, result)
+    chances = _sized(result.probabilities, system.num_elements, "probabilities")
+    _refuse_element(system, mask & (chances == 0), "is chosen, but has probability 0")
+    _refuse_element(system, ~mask & (chances == 1), "is not chosen, but has probability 1")
+    if result.oversampling < 1 or result.oversampling & (result.oversampling - 1):
+        raise VerificationError(f"the oversampling {result.oversampling} is no power of two")
+    factor = 4 * result.oversampling
+    if mask.sum() > (most := factor * (chances.sum() + 1)) * (1 + TOLERANCE):
+        raise VerificationError(f"the sample has {mask.sum()} elements, but may have {most:.6g}")
+
+    hits, means = matrix @ mask.astype(np.float64), matrix @ chances
+    _refuse_set(_sized(result.hits, system.num_sets, "hits") != hits, "has a wrong count of hits")
+    good = _sized(result.good, system.num_sets, "good").astype(bool)
+    margins = np.minimum(hits - (means - 1) / 2, factor * (means + 1) - hits) / (means + 1)
+    _refuse_set(good & (margins < -factor * TOLERANCE), "is marked good, but is outside its window")
+    _refuse_set(~good & (margins > factor * TOLERANCE), "is inside its window, but not marked good")
+    importance = _sized(result.importance, system.num_sets, "importance")
+    if importance.any():
+        relative = importance / importance.max()
+        if (share := relative[good].sum() / relative.sum()) < 0.9 - TOLERANCE:
+            worst = int(np.where(good, -1, relative).argmax())
+            raise VerificationError(f"the good sets hold only {share:.1%} of the importance", worst)
+
+
+def _checked(data: Any, result: ElementSet) -> tuple[SetSystem, Any, Array]:
+    """The input, its matrix on the host, and the result's mask."""
+    system = as_sets(data)
+    if not np.array_equal(to_host(system.labels), to_host(result.system.labels)):
+        raise VerificationError("the result is for a set system with other elements")
+    rows = system.rows
+    arrays = np.ones(rows.entries), to_host(rows.columns), to_host(rows.offsets)
+    matrix = csr_array(arrays, shape=(system.num_sets, system.num_elements))
+    return system, matrix, _sized(result.mask, system.num_elements, "the mask").astype(bool)
+
+
+def _sized(array: Array, count: int, what: str) -> Array:
+    values = to_host(array)
+    if values.shape != (count,):
+        raise VerificationError(f"{what} has shape {values.shape}, but needs {count} values")
+    return values
+
+
+def _sum(values: Array) -> float:
+    try:
+        return fsum(values)
+    except OverflowError:
+        return inf
+
+
+def _refuse_set(faulty: Array, fault: str) -> None:
+    if faulty.any():
+        first = int(faulty.argmax())
+        raise VerificationError(f"set {first} (counting from 0) {fault}", first)
+
+
+def _refuse_element(system: SetSystem, faulty: Array, fault: str) -> None:
+    if faulty.any():
+        label = system.naming.name(faulty.argmax())
+        raise VerificationError(f"element {label!r} {fault}", label)
