@@ -100,17 +100,20 @@ def choose_columns(
         unnamed = [p for p in free[:1] if simplify(names[p]) in _INDEX_NAMES]
         ends = [position for position in named_ends(names) or () if position in free]
         plain = [position for position in free if position not in weights + unnamed]
-        free = list(dict.fromkeys(ends + plain + free))
+        spare = [position for position in free if "weight" not in simplify(names[position])]
+        free = list(dict.fromkeys(ends + plain + spare))
     for option in ("source", "target"):
         if option not in chosen:
             if not free:
-                raise InputError(f"an edge list needs two columns, but this has {len(usable)}")
+                raise InputError(f"an edge list needs two columns of labels, but has no {option}")
             chosen[option] = free.pop(0)
     if chosen["source"] == chosen["target"]:
         raise InputError("source and target must be different columns")
     if choice.weight is None:
         if names is not None:
-            weight = next((position for position in weights if position in free), None)
+            weight = next(
+                (position for position in weights if position not in chosen.values()), None
+            )
         elif free and max(chosen.values()) < free[0] == usable[2]:
             weight = free[0]
     return chosen["source"], chosen["target"], weight

@@ -10,9 +10,9 @@ from gpuderand.io import edge_lists, metis
 from gpuderand.io.dimacs import problem_kind
 from gpuderand.io.edges import Edges
 from gpuderand.io.fields import read_counts
-from gpuderand.io.layout import Layout, find_layout, set_separator
+from gpuderand.io.layout import Layout, find_layout, scan_sets
 from gpuderand.io.matrix_market import BANNER
-from gpuderand.io.records import Records, scan
+from gpuderand.io.records import Records
 from gpuderand.io.set_formats import CONVINCING, COUNTED_FORMATS, read_lines
 from gpuderand.sets import SetSystem
 
@@ -118,7 +118,7 @@ def _as_metis(records: Records, suffix: str, is_even: bool) -> Edges | None:
 def _uneven_record(rows: Records, layout: Layout) -> int | None:
     """A record whose width tells of sets or of labels with spaces, and not of optional extras."""
     narrowest, widest = rows.width_range
-    if narrowest == widest or layout.has_attributes:
+    if narrowest == widest:
         return None
     if rows.are_integers(rows.fields()):
         is_uneven = widest > 3
@@ -129,8 +129,7 @@ def _uneven_record(rows: Records, layout: Layout) -> int | None:
 
 
 def unmarked_sets(text: bytes, suffix: str) -> SetSystem:
-    separator = set_separator(text)
-    records = scan(text, separator=separator)
+    records, separator = scan_sets(text)
     sets = _counted_sets(records, suffix, "lines") if separator is None else None
     return read_lines(records) if sets is None else sets
 

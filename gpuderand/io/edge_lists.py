@@ -7,7 +7,13 @@ import numpy as np
 from gpuderand.backends import Array
 from gpuderand.headings import Choice, choose_columns
 from gpuderand.io.edges import Edges, check_total
-from gpuderand.io.fields import read_counts, read_indices, read_labels, read_numbers
+from gpuderand.io.fields import (
+    SPREADSHEET_ERRORS,
+    read_counts,
+    read_indices,
+    read_labels,
+    read_numbers,
+)
 from gpuderand.io.layout import Layout, find_layout
 from gpuderand.io.records import Records, line_error, scan
 from gpuderand.labels import Labels
@@ -17,22 +23,26 @@ KONECT_HEADER = re.compile(
     rb"\s*%[ \t]*(sym|asym|bip)(?:[ \t]+\S+)?[ \t]*\n"
     rb"(?:%[ \t]*([0-9]{1,30})[ \t]+([0-9]{1,30})[ \t]+([0-9]{1,30})[ \t]*\n)?"
 )
+_ERROR_LINE = re.compile(f"(?m)^({'|'.join(map(re.escape, SPREADSHEET_ERRORS))})".encode())
 _TAGGED_LINE = re.compile(rb"(?m)^[ \t]*([#%])(?!\1)[^\s][^\n]*\n")
-_WEIGHT_ATTRIBUTE = re.compile(rb"(?m)^(.*?) \{(?:.*'weight': (?:np\.\w+\()?([^,})]*))?.*\} *$")
+_WEIGHT_ATTRIBUTE = re.compile(rb"(?m)^([^{\n]*+)\{.*?'weight': (?:np\.\w+\()?([^,})\n]*).*")
 
 
 def scan_table(text: bytes, layout: Layout) -> Records:
     """The data's records, blank ones included."""
-    if layout.has_attributes:
-        has_weights = b"'weight': " in text
-        text = _WEIGHT_ATTRIBUTE.sub(
-            (lambda edge: edge[1] + b" " + (edge[2] or b"1")) if has_weights else rb"\1", text
-        )
+    if layout.has_attributes:  # as in NetworkX, an edge without a weight weighs 1
+        body, weights = _WEIGHT_ATTRIBUTE.subn(rb"\1\2", text[layout.start :])
+        text = text[: layout.start] + re.sub(rb" \{.*", b" 1" if weights else b"", body)
     return scan(text, layout.start, separator=layout.separator)
 
 
-def read_table(records: Records, layout: Layout, choice: Choice) -> Edges:
-    records = records.filled()
+def read_table(records: Records, layout: Layout, choice: Choice, wary: bool = True) -> Edges:
+    """``wary`` is as in ``read_labels``."""
+    records, text = records.filled(), records.text
+    # The scanner has taken such a line for a comment.
+    if error := _ERROR_LINE.search(text, max(text.find(b"#"), 0), text.rfind(b"#") + 9):
+        line = text.count(b"\n", 0, error.start()) + 1
+        raise line_error(line, f"the cell {error[0].decode()!r} is a spreadsheet's error")
     if _has_tags(records, layout):
         layout = find_layout(records.text, choice, spaced=True)
         records = scan(records.text, layout.start, separator=layout.separator, spaced=True).filled()
@@ -43,7 +53,7 @@ def read_table(records: Records, layout: Layout, choice: Choice) -> Edges:
     records.require_width(max(source, target) + 1, None, "two vertices")
     if layout.names is not None:
         records = _without_repeated_header(records, layout.names, source, target)
-    naming, ends = read_labels(records, records.column(source), records.column(target))
+    naming, ends = read_labels(records, records.column(source), records.column(target), wary=wary)
     weights = None if weight is None else _weights(records, weight, layout.separator == ";")
     is_guess = layout.names is None and choice.weight is None
     if weights is not None and is_guess and np.isnan(weights).all():  # a column of words
@@ -123,9 +133,8 @@ def read_counted_list(records: Records) -> Edges | None:
         return None
     check_count(counts[0], "vertices")
     weights = _weights(body, 2, False) if body.width_range[1] > 2 else None
-    return Edges(
-        Labels(counts[0], first=first), [(e - first).astype(np.int32) for e in ends], weights
-    )
+    numbers = [(end - first).astype(np.int32) for end in ends]
+    return Edges(Labels(counts[0], first=first), numbers, weights)
 
 
 def read_konect(text: bytes) -> Edges:

@@ -1,6 +1,7 @@
 """Fields read as numbers or as labels."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,19 @@ from gpuderand_kernels.scanning import INTEGER
 # Fewer fields are done in Python before PyArrow could be imported.
 ARROW_FIELDS = 1 << 15
 
-PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
-_NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)([ed][+-]?[0-9]+)?|inf|infinity)", re.I)
+SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
+
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
+_NUMBER = re.compile(
+    r"[+-]?(([0-9]++\.?[0-9]*|\.[0-9]+)([ed][+-]?[0-9]+)?|inf|infinity)", re.I | re.A
+)
 _COMMA_GROUPS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 _POINT_GROUPS = re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
 _SPACE_IN_GROUPS = re.compile(r"(?<=[0-9])[ \xa0\u202f'’](?=[0-9]{3}(?![0-9]))")
+
+# The minus sign, and the full-width forms that East Asian keyboards type.
+_ASCII_FORMS = {0x2212: ord("-")} | {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 def parse_number(text: str) -> float:
@@ -78,7 +86,7 @@ def _parse_numbers(text: bytes, starts: Array, sizes: Array, semicolons: bool) -
 
 def _with_decimal_points(texts: list[str], semicolons: bool) -> list[str]:
     """Undo a spreadsheet's spelling. ``1,234`` stays no number unless its column explains it."""
-    texts = [_SPACE_IN_GROUPS.sub("", text.replace("\u2212", "-")) for text in texts]
+    texts = [_SPACE_IN_GROUPS.sub("", text.translate(_ASCII_FORMS)) for text in texts]
     marked = [text for text in texts if "," in text or "." in text]
     points = any(
         not _POINT_GROUPS.fullmatch(text)
@@ -122,13 +130,18 @@ def read_counts(records: Records, record: int, skip: int = 0) -> list[int] | Non
     return list(map(int, row)) if is_counts else None
 
 
-def read_labels(records: Records, *columns: Fields) -> Numbered:
-    """Number the labels in ``columns``. They are integers only if all are plain integers."""
+def read_labels(records: Records, *columns: Fields, wary: bool = False) -> Numbered:
+    """Number the labels in ``columns``. They are integers only if all are plain integers.
+
+    With ``wary``, one number in two spellings is an error and not two labels.
+    """
     if all(map(records.are_integers, columns)):
         return number_labels(*(records.values[fields] for fields in columns))
     coded = [_text_labels(records, fields) for fields in columns]
-    if all(all(map(PLAIN_INTEGER.fullmatch, column.values)) for column in coded):
+    if all(all(map(_PLAIN_INTEGER.fullmatch, column.values)) for column in coded):
         coded = [Coded(list(map(int, column.values)), column.codes) for column in coded]
+    elif wary:
+        _refuse_respelled(records, columns, coded)
     return number_labels(*coded)
 
 
@@ -141,8 +154,33 @@ def _text_labels(records: Records, fields: Fields) -> Coded:
     codes[is_text], codes[~is_text] = texts.codes, integer_codes + len(texts.values)
     labels = list(map(unquote, texts.values))
     # Codes follow first appearance, so the first faulty code is on the first faulty line.
-    for code, (spelled, label) in enumerate(zip(texts.values, labels, strict=True)):
-        if not label or (spelled[0] == '"' and (spelled[-1] != '"' or len(spelled) == 1)):
-            fault = "has a quote that is not closed" if label else "is empty"
+    for code, fault in enumerate(map(_label_fault, texts.values, labels)):
+        if fault:
             raise records.field_error(fields, (codes == code).argmax(), "the label", fault)
     return Coded(labels + list(map(str, integers.tolist())), codes)
+
+
+def _label_fault(spelled: str, label: str) -> str | None:
+    if not label:
+        return "is empty"
+    if spelled[0] == '"' and (spelled[-1] != '"' or len(spelled) == 1):
+        return "has a quote that is not closed"
+    return "is a spreadsheet's error" if label in SPREADSHEET_ERRORS else None
+
+
+def _refuse_respelled(records: Records, columns: Sequence[Fields], coded: list[Coded]) -> None:
+    """Among numbers, ``2.0`` beside ``2`` most likely comes from a column that passed through floats."""
+    labels = {label for column in coded for label in column.values}
+    if not all(map(is_number, labels)):
+        return
+    for fields, column in zip(columns, coded, strict=True):
+        for code, label in enumerate(column.values):
+            number = parse_number(label.replace(",", "") if _COMMA_GROUPS.match(label) else label)
+            if label.strip("+-0123456789") and number.is_integer() and str(int(number)) in labels:
+                fault = (
+                    f"may mean the label {int(number)}; write them alike, or give the format "
+                    "to keep them apart"
+                )
+                raise records.field_error(
+                    fields, (column.codes == code).argmax(), "the label", fault
+                )

@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from string import digits
 
+from gpuderand.errors import InputError
 from gpuderand.headings import Choice, find_name, is_weight_name, named_ends, simplify
 from gpuderand.io.fields import is_number
-from gpuderand.io.records import scan
+from gpuderand.io.records import Records, scan
 
 # In order of preference. ``None`` stands for runs of blanks.
 SEPARATORS = ("\t", ";", ",", "|", None)
@@ -15,7 +17,7 @@ SAMPLE_BYTES = 1 << 16
 MOST_TITLES = 20
 
 _PREAMBLE = re.compile(rb"(?:[ \t,;]*+(?:[#%][^\n]*+)?\n)*+")
-_ATTRIBUTES = re.compile(rb"(?m) \{('.*)?\} *$")  # NetworkX's write_edgelist adds these
+_ATTRIBUTES = re.compile(rb"(?m)^([^{\n]*+)(?<= )\{(?:'.*)?\}$")  # from NetworkX
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _HEADER_WORD = re.compile(
     r"(first|second|start|end|left|right)?"
@@ -76,11 +78,19 @@ def _head(text: bytes, start: int) -> bytes:
 
 
 def set_separator(text: bytes) -> str | None:
-    """The separator of a file with one set a line."""
+    """The separator of a file with one set a line: the one that most lines have."""
     head = re.sub(rb'(?m)^[ \t]*[#%].*|"[^"\n]*"', b"", _head(text, _preamble_end(text)))
-    if re.fullmatch(rb"[-0-9\s]*", head):
-        return None
-    return next((mark for mark in SEPARATORS if mark and mark.encode() in head), None)
+    lines = head.split(b"\n")
+    counts = {mark: sum(mark.encode() in line for line in lines) for mark in SEPARATORS if mark}
+    mark = max(counts, key=counts.__getitem__)
+    return mark if counts[mark] and not re.fullmatch(rb"[-0-9\s]*", head) else None
+
+
+def scan_sets(text: bytes) -> tuple[Records, str | None]:
+    """The records of a file of sets, and its separator."""
+    declared = re.match(rb"sep=([!-~\t])\n", text)  # Excel's convention
+    separator = declared[1].decode() if declared else set_separator(text)
+    return scan(text, declared.end() if declared else 0, separator=separator), separator
 
 
 def _preamble_end(text: bytes) -> int:
@@ -92,19 +102,22 @@ def find_layout(text: bytes, choice: Choice, spaced: bool = False) -> Layout:
     """With ``spaced``, a line such as ``#tag,#other`` is data and no comment."""
     start = 0 if spaced else _preamble_end(text)
     whole_head = _head(text, start)
-    head, attributes = _ATTRIBUTES.subn(b"", whole_head)
+    head, attributes = _ATTRIBUTES.subn(rb"\1", whole_head)
     marks = [mark for mark in SEPARATORS if mark is None or mark.encode() in head]
     sample = max((_sample(head, mark, spaced) for mark in marks), key=Sample.score)
     if not sample.rows:
         return Layout(None, start, None, [0, 1])
 
-    header, first = _find_header(sample, choice)
+    has_row_numbers = _has_row_numbers(head, sample, choice)
+    header, first = (0, 1) if has_row_numbers else _find_header(sample, choice)
+    if header is not None and first < len(sample.rows) and _is_units(sample.rows[first]):
+        first += 1
     rows = sample.rows[first:]
     names = None if header is None else sample.rows[header]
     if names is None and first == 0:
         names = _commented_header(text, start, sample, choice)
-    if names and rows and all(len(row) == len(names) + 1 for row in rows) and _are_numbered(rows):
-        names = ["", *names]  # R writes no name over its row numbers
+    if names and has_row_numbers:
+        names = ["", *names]
     width = max(map(len, [*rows, names or []]))
     usable = [p for p in range(width) if any(any(row[p : p + 1]) for row in [*rows, names or []])]
     if names is not None:
@@ -118,8 +131,28 @@ def find_layout(text: bytes, choice: Choice, spaced: bool = False) -> Layout:
     return Layout(sample.separator, start, names, usable, first > 0, attributes > 0)
 
 
-def _are_numbered(rows: list[Row]) -> bool:
-    return [row[0] for row in rows] == [str(number + 1) for number in range(len(rows))]
+def _has_row_numbers(head: bytes, sample: Sample, choice: Choice) -> bool:
+    """Whether rows start with their numbers, over which R's ``write.table`` puts no name."""
+    names, *rows = sample.rows
+    if len(names) < 2 or not rows or any(map(is_number, names)):
+        return False
+    if any((len(row), row[0]) != (len(names) + 1, str(n)) for n, row in enumerate(rows, 1)):
+        return False
+    if b'\n"1"' in head:
+        return True
+    if len(rows) > 2 and _is_named(names, choice):
+        if all(str(wanted).isdigit() for wanted in (choice.source, choice.target)):
+            return False
+        raise InputError(
+            "the header is one name short, and the first column may be row numbers or sources; "
+            "give source and target as positions, counted from 0"
+        )
+    return False
+
+
+def _is_units(row: Row) -> bool:
+    """Whether a row under the header reads like ``-,-,km``."""
+    return len(row) > 1 and set(row[:2]) <= {"", "-"} and not any(map(is_number, row))
 
 
 def _is_named(row: Row, choice: Choice) -> bool:
@@ -173,7 +206,7 @@ def _is_title(sample: Sample, filled: list[Row], index: int) -> bool:
         is_prose = sample.separator is None and len(row) > sample.width + 1 and index == 0
         return len(row) != sample.width and is_even and (stands_apart or is_prose)
     if len(sample.rows[index]) != sample.width:
-        return sample.separator is None or not numeric[0]
+        return sample.separator is None or not numeric[0] or len(row) < sample.width
     # Two rows of words over numbers are a title and a header, unless they share a label.
     is_over_header = not any(map(is_number, later[0][:2])) and all(numeric[1:])
     shares_label = bool(set(row) & set(later[0]))
@@ -197,8 +230,6 @@ def _heads_columns(filled: Row, row: Row, body: list[Row]) -> bool:
         return True
     # Words such as "parent" and "child", unless the labels below are such words too.
     labels = [simplify(field) for other in body for field in other[:2]]
-    stem = re.sub(r"[0-9]+$", "", simplify(filled[0]))
-    is_like_labels = any(
-        _HEADER_WORD.fullmatch(v) or v.rstrip("0123456789") == stem for v in labels
-    )
+    stem = simplify(filled[0]).rstrip(digits)
+    is_like_labels = any(_HEADER_WORD.fullmatch(v) or v.rstrip(digits) == stem for v in labels)
     return not is_like_labels and all(_HEADER_WORD.fullmatch(simplify(n)) for n in filled[:2])

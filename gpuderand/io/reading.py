@@ -13,7 +13,7 @@ from gpuderand.interop.matrices import Entries, matrix_entries
 from gpuderand.io import binary, detection, dimacs, edge_lists
 from gpuderand.io.edges import Edges
 from gpuderand.io.formats import GRAPH_FORMATS, SET_FORMATS
-from gpuderand.io.layout import find_layout, set_separator
+from gpuderand.io.layout import find_layout, scan_sets
 from gpuderand.io.matrix_market import read_matrix
 from gpuderand.io.metis import read_metis
 from gpuderand.io.records import scan
@@ -149,7 +149,8 @@ def _parse(
         return detection.unmarked_graph(text, suffix, choice, or_sets=wanted == "any")
     if format in ("edgelist", "csv"):
         layout = find_layout(text, choice)
-        return edge_lists.read_table(edge_lists.scan_table(text, layout), layout, choice)
+        records = edge_lists.scan_table(text, layout)
+        return edge_lists.read_table(records, layout, choice, wary=False)
     choice.refuse(f"a file in the format {format}")
     return _parse_declared(text, wanted, format)
 
@@ -168,5 +169,5 @@ def _parse_declared(text: bytes, wanted: Wanted, format: str) -> Edges | Entries
     if format == "metis":
         return read_metis(scan(text))
     if format == "lines":
-        return read_lines(scan(text, separator=set_separator(text)))
+        return read_lines(scan_sets(text)[0])
     return COUNTED_FORMATS[format].read(scan(text))

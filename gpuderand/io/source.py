@@ -158,6 +158,7 @@ def as_text(data: bytes) -> bytes:
     if (zero := data.find(b"\0")) >= 0:
         line = data.count(b"\n", 0, zero) + 1
         raise InputError(f"line {line}: a zero byte, so the file is binary or damaged")
+    data = data.removesuffix(b"\x1a")  # how DOS ends a file
     return data if data.endswith(b"\n") else data + b"\n"
 
 
@@ -177,7 +178,10 @@ def _encoding(data: bytes) -> str:
             decoder.decode(data[start : start + _BLOCK], final=start + _BLOCK > len(data))
         except UnicodeDecodeError as error:
             position = start - pending + error.start
-            if b"\0" in data or data[:position].isascii():
+            around = data[max(position - _BLOCK, 0) : position + _BLOCK].decode(errors="replace")
+            # Text in a code page is hardly ever valid UTF-8 by chance.
+            non_ascii = len(around) - len(around.encode("ascii", "ignore"))
+            if 2 * around.count("\ufffd") > non_ascii:
                 return "cp1252"
             line = data.count(b"\n", 0, position) + 1
             raise InputError(f"line {line}: the text stops being valid UTF-8") from None

@@ -15,14 +15,19 @@ INTEGER = -1
 # What a chunk counts: records, fields and lines.
 TALLIES = 3
 
-_LINE_FEED, _SPACE, _QUOTE, _HASH, _PERCENT, _MINUS, _ZERO = b'\n "#%-0'
+_TAB, _LINE_FEED, _FORM_FEED, _SPACE, _QUOTE, _HASH, _PERCENT, _MINUS, _ZERO = b'\t\n\f "#%-0'
 _TENTH = INT64_MAX // 10
 _LONGEST = (1 << 31) - 1
 
 
 @device_function
+def _is_space(byte: int) -> bool:
+    return byte == _SPACE or _TAB <= byte <= _FORM_FEED
+
+
+@device_function
 def _is_blank(byte: int, separator: int) -> bool:
-    return 0 <= byte <= _SPACE and byte != _LINE_FEED and byte != separator
+    return _is_space(byte) and byte != _LINE_FEED and byte != separator
 
 
 @device_function
@@ -38,9 +43,7 @@ def _field_end(text: I8, start: int, separator: int) -> int:
     position = 0 + start
     while True:
         byte = text[position]
-        if byte == _LINE_FEED or (
-            0 <= byte <= _SPACE if separator == BLANKS else byte == separator
-        ):
+        if byte == _LINE_FEED or (_is_space(byte) if separator == BLANKS else byte == separator):
             return position
         position += 1
 
@@ -84,7 +87,7 @@ def _opens_comment(text: I8, position: int, marker: int, spaced: int) -> bool:
     byte = text[position]
     if byte != _HASH and byte != _PERCENT and byte != marker:
         return False
-    return not spaced or 0 <= text[position + 1] <= _SPACE or text[position + 1] == byte
+    return not spaced or _is_space(text[position + 1]) or text[position + 1] == byte
 
 
 @heavy_item_step(CHUNK)
