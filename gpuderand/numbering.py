@@ -5,7 +5,7 @@ import numbers
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -97,7 +97,7 @@ def _as_coded(column: Array | Coded) -> Coded:
 
 
 def _number_coded(columns: Sequence[Coded]) -> Numbered:
-    ordered = sort_labels(list(dict.fromkeys(v for column in columns for v in column.values)))
+    ordered = sort_labels(list(dict.fromkeys(chain.from_iterable(c.values for c in columns))))
     check_count(len(ordered), "labels")
     rank = dict(zip(ordered, count())).__getitem__
     parts = [np.fromiter(map(rank, column.values), np.int32)[column.codes] for column in columns]

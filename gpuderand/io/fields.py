@@ -1,7 +1,6 @@
 """Fields read as numbers or as labels."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ ARROW_FIELDS = 1 << 15
 
 SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
 
+_NEEDS_CARE = re.compile(r"[^ !$-~]")  # all but printable ASCII, and quotes and #
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _NUMBER = re.compile(
     r"[+-]?(([0-9]++\.?[0-9]*|\.[0-9]+)([ed][+-]?[0-9]+)?|inf|infinity)", re.I | re.A
@@ -137,27 +137,39 @@ def read_labels(records: Records, *columns: Fields, wary: bool = False) -> Numbe
     """
     if all(map(records.are_integers, columns)):
         return number_labels(*(records.values[fields] for fields in columns))
-    coded = [_text_labels(records, fields) for fields in columns]
-    if all(all(map(_PLAIN_INTEGER.fullmatch, column.values)) for column in coded):
-        coded = [Coded(list(map(int, column.values)), column.codes) for column in coded]
-    elif wary:
-        _refuse_respelled(records, columns, coded)
-    return number_labels(*coded)
+    # The columns are coded together, in the order of the text.
+    listed = [records.listed(fields) for fields in columns]
+    order = sorted(range(len(listed)), key=lambda column: listed[column][0])
+    fields = np.column_stack([listed[column] for column in order]).ravel()
+    del listed
+    coded = _text_labels(records, fields)
+    if all(map(_PLAIN_INTEGER.fullmatch, coded.values)):
+        coded = Coded(list(map(int, coded.values)), coded.codes)
+    elif wary and all(map(is_number, coded.values)):
+        _refuse_respelled(records, fields, coded)
+    naming, (numbers,) = number_labels(coded)
+    return naming, [numbers[order.index(k) :: len(order)].copy() for k in range(len(order))]
 
 
-def _text_labels(records: Records, fields: Fields) -> Coded:
+def _text_labels(records: Records, fields: Array) -> Coded:
     values, sizes = records.values[fields], records.sizes[fields]
     is_text = sizes != INTEGER
-    texts = _spellings(records.text, values[is_text], sizes[is_text])
-    integers, integer_codes = np.unique(values[~is_text], return_inverse=True)
-    codes = np.empty(len(values), np.int32)
-    codes[is_text], codes[~is_text] = texts.codes, integer_codes + len(texts.values)
-    labels = list(map(unquote, texts.values))
+    if is_text.all():
+        coded = _spellings(records.text, values, sizes)
+    else:
+        texts = _spellings(records.text, values[is_text], sizes[is_text])
+        integers, integer_codes = np.unique(values[~is_text], return_inverse=True)
+        codes = np.empty(len(values), np.int32)
+        codes[is_text], codes[~is_text] = texts.codes, integer_codes + len(texts.values)
+        coded = Coded(texts.values + list(map(str, integers.tolist())), codes)
+    if all(coded.values) and not _NEEDS_CARE.search("".join(coded.values)):
+        return coded
+    labels = list(map(unquote, coded.values))
     # Codes follow first appearance, so the first faulty code is on the first faulty line.
-    for code, fault in enumerate(map(_label_fault, texts.values, labels)):
+    for code, fault in enumerate(map(_label_fault, coded.values, labels)):
         if fault:
-            raise records.field_error(fields, (codes == code).argmax(), "the label", fault)
-    return Coded(labels + list(map(str, integers.tolist())), codes)
+            raise records.field_error(fields, (coded.codes == code).argmax(), "the label", fault)
+    return Coded(labels, coded.codes)
 
 
 def _label_fault(spelled: str, label: str) -> str | None:
@@ -168,19 +180,11 @@ def _label_fault(spelled: str, label: str) -> str | None:
     return "is a spreadsheet's error" if label in SPREADSHEET_ERRORS else None
 
 
-def _refuse_respelled(records: Records, columns: Sequence[Fields], coded: list[Coded]) -> None:
-    """Among numbers, ``2.0`` beside ``2`` most likely comes from a column that passed through floats."""
-    labels = {label for column in coded for label in column.values}
-    if not all(map(is_number, labels)):
-        return
-    for fields, column in zip(columns, coded, strict=True):
-        for code, label in enumerate(column.values):
-            number = parse_number(label.replace(",", "") if _COMMA_GROUPS.match(label) else label)
-            if label.strip("+-0123456789") and number.is_integer() and str(int(number)) in labels:
-                fault = (
-                    f"may mean the label {int(number)}; write them alike, or give the format "
-                    "to keep them apart"
-                )
-                raise records.field_error(
-                    fields, (column.codes == code).argmax(), "the label", fault
-                )
+def _refuse_respelled(records: Records, fields: Array, coded: Coded) -> None:
+    """Among numbers, ``2.0`` beside ``2`` most likely comes from a column that held floats."""
+    labels = set(coded.values)
+    for code, label in enumerate(coded.values):
+        number = parse_number(label.replace(",", "") if _COMMA_GROUPS.fullmatch(label) else label)
+        if label.strip("+-0123456789") and number.is_integer() and str(int(number)) in labels:
+            fault = f"may mean {int(number)}; write both alike, or give the format to keep both"
+            raise records.field_error(fields, (coded.codes == code).argmax(), "the label", fault)

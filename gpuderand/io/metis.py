@@ -45,7 +45,7 @@ def _arcs(header: Header, rows: Records) -> tuple[Array, Array, Array | None]:
     fields = spans(rows.starts + header.leading, lengths)
     weights = None
     if header.weighted:
-        fields = np.arange(len(rows.values))[fields][::2]
+        fields = rows.listed(fields)[::2]
         weights = read_numbers(rows, fields + 1)
     neighbours = read_indices(rows, fields, min(header.vertices, MAX_COUNT), "vertex")
     return owners_of(lengths // stride), neighbours, weights

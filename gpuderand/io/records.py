@@ -1,5 +1,6 @@
 """Text cut into records of fields, which every text format starts from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
@@ -97,17 +98,16 @@ class Records:
         start, width = int(self.starts[record]), min(int(self.widths[record]), most)
         return [unquote(self.spelling(field)) for field in range(start, start + width)]
 
-    def field_at(self, fields: Fields, index: int) -> int:
-        return int(
-            range(len(self.values))[fields][index] if type(fields) is slice else fields[index]
-        )
+    def listed(self, fields: Fields) -> Array:
+        """``fields`` as an array."""
+        return np.arange(*fields.indices(len(self.values))) if type(fields) is slice else fields
 
     def error(self, record: int, message: str) -> InputError:
         return line_error(int(self.lines[record]), message)
 
     def field_error(self, fields: Fields, index: int, noun: str, fault: str) -> InputError:
         """An error about the field ``fields[index]``, as in "vertex 9 is too large"."""
-        field = self.field_at(fields, index)
+        field = int(self.listed(fields)[index])
         spelled = self.spelling(field)
         shown = spelled if self.sizes[field] == INTEGER else repr(spelled[:40])
         record = int(np.searchsorted(self.starts, field, side="right")) - 1
@@ -139,35 +139,56 @@ def scan(
     bounds = [start]
     while bounds[-1] < len(text):
         bounds.append(text.index(b"\n", min(bounds[-1] + size, len(text) - 1)) + 1)
-    options = {
+    chunks, xp = len(bounds) - 1, backend.xp
+    shared = {
         "text": backend.to_device(np.frombuffer(text, np.int8)),
         "bounds": backend.to_device(np.array(bounds, np.int64)),
         "separator": ord(separator) if separator else scanning.BLANKS,
-        "marker": ord(marker),
-        "spaced": spaced,
     }
+    line_counts, field_counts = xp.empty(chunks, "int64"), xp.empty(chunks, "int64")
+    backend.run(scanning.measure_chunk, chunks, lines=line_counts, fields=field_counts, **shared)
+    lines, fields = int(line_counts.sum()), int(field_counts.sum())
+    needed = lines * _RECORD_BYTES + fields * _FIELD_BYTES
+    check_memory(needed, f"its {lines:,} lines and {fields:,} fields")
 
-    def launch(tallies: Array, records: int, fields: int, write: bool) -> dict[str, Array]:
-        arrays = {
-            "tallies": backend.to_device(tallies.ravel()),
-            "starts": backend.xp.empty(records, "int64"),
-            "widths": backend.xp.empty(records, "int32"),
-            "lines": backend.xp.empty(records, "int64"),
-            "values": backend.xp.empty(fields, "int64"),
-            "sizes": backend.xp.empty(fields, "int32"),
-        }
-        backend.run(scanning.scan_chunk, len(tallies), write=write, **options, **arrays)
-        return {name: backend.to_host(array) for name, array in arrays.items()}
+    cursors = [counts.cumsum() - counts for counts in (line_counts, field_counts)]
+    firsts = [cursor.tolist() for cursor in cursors]
+    arrays = {
+        "starts": xp.empty(lines, "int64"),
+        "widths": xp.empty(lines, "int32"),
+        "lines": xp.empty(lines, "int64"),
+        "values": xp.empty(fields, "int64"),
+        "sizes": xp.empty(fields, "int32"),
+    }
+    backend.run(
+        scanning.scan_chunk,
+        chunks,
+        marker=ord(marker),
+        spaced=spaced,
+        first_line=text.count(b"\n", 0, start) + 1,
+        next_record=cursors[0],
+        next_field=cursors[1],
+        **shared,
+        **arrays,
+    )
+    records = Records(text, **{name: backend.to_host(array) for name, array in arrays.items()})
+    return _close_gaps(records, zip(*firsts, *(c.tolist() for c in cursors), strict=True))
 
-    zeros = np.zeros((len(bounds) - 1, scanning.TALLIES), np.int64)
-    counts = launch(zeros, 0, 0, False)["tallies"].reshape(zeros.shape)
-    records, fields, _ = counts.sum(axis=0).tolist()
-    needed = records * _RECORD_BYTES + fields * _FIELD_BYTES
-    check_memory(needed, f"its {records:,} lines and {fields:,} fields")
-    before = np.cumsum(counts, axis=0) - counts + [0, 0, text.count(b"\n", 0, start) + 1]
-    arrays = launch(before, records, fields, True)
-    del arrays["tallies"]
-    return Records(text, **arrays)
+
+def _close_gaps(records: Records, chunks: Iterable[tuple[int, ...]]) -> Records:
+    """Move the chunks together, where comments or empty cells left some of their room unused."""
+    count = size = 0
+    for first_record, first_field, record_stop, field_stop in chunks:
+        record_end, field_end = count + record_stop - first_record, size + field_stop - first_field
+        if first_field != size:
+            records.starts[first_record:record_stop] -= first_field - size
+            for array in (records.values, records.sizes):
+                array[size:field_end] = array[first_field:field_stop]
+        if first_record != count:
+            for array in (records.starts, records.widths, records.lines):
+                array[count:record_end] = array[first_record:record_stop]
+        count, size = record_end, field_end
+    return replace(records[:count], values=records.values[:size], sizes=records.sizes[:size])
 
 
 def walk_lists(

@@ -7,8 +7,6 @@ shape and what follows agree too well for chance, though the file may be damaged
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from gpuderand.backends import Array
 from gpuderand.errors import InputError
 from gpuderand.io.edges import check_total
@@ -70,7 +68,7 @@ def read_lines(records: Records) -> SetSystem:
     check_count(len(sets), "sets")
     fields, owners = sets.fields(), owners_of(sets.widths)
     if not (present := sets.sizes[fields] != 0).all():  # empty cells of a table
-        fields, owners = np.arange(len(sets.values))[fields][present], owners[present]
+        fields, owners = sets.listed(fields)[present], owners[present]
     naming, (members,) = read_labels(sets, fields)
     return build_sets(owners, members, len(sets), naming)
 

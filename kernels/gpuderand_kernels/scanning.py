@@ -12,8 +12,6 @@ CHUNK = 1 << 18
 BLANKS = 256
 # As a field's size: its value is a plain integer. Any other field's value is its position.
 INTEGER = -1
-# What a chunk counts: records, fields and lines.
-TALLIES = 3
 
 _TAB, _LINE_FEED, _FORM_FEED, _SPACE, _QUOTE, _HASH, _PERCENT, _MINUS, _ZERO = b'\t\n\f "#%-0'
 _TENTH = INT64_MAX // 10
@@ -22,12 +20,12 @@ _LONGEST = (1 << 31) - 1
 
 @device_function
 def _is_space(byte: int) -> bool:
-    return byte == _SPACE or _TAB <= byte <= _FORM_FEED
+    return (byte == _SPACE) | ((byte >= _TAB) & (byte <= _FORM_FEED))
 
 
 @device_function
 def _is_blank(byte: int, separator: int) -> bool:
-    return _is_space(byte) and byte != _LINE_FEED and byte != separator
+    return _is_space(byte) & (byte != _LINE_FEED) & (byte != separator)
 
 
 @device_function
@@ -39,13 +37,16 @@ def _skip_blanks(text: I8, start: int, separator: int) -> int:
 
 
 @device_function
+def _ends_field(byte: int, separator: int) -> bool:
+    return _is_space(byte) if separator == BLANKS else (byte == separator) | (byte == _LINE_FEED)
+
+
+@device_function
 def _field_end(text: I8, start: int, separator: int) -> int:
     position = 0 + start
-    while True:
-        byte = text[position]
-        if byte == _LINE_FEED or (_is_space(byte) if separator == BLANKS else byte == separator):
-            return position
+    while not _ends_field(text[position], separator):
         position += 1
+    return position
 
 
 @device_function
@@ -75,7 +76,7 @@ def _past_quotes(text: I8, inside: int, stop: int, separator: int) -> tuple[int,
         if byte == _QUOTE:
             if text[position] != _QUOTE:
                 after = position if separator == BLANKS else _skip_blanks(text, position, separator)
-                if _field_end(text, after, separator) == after:
+                if _ends_field(text[after], separator):
                     return position, feeds
                 break
             position += 1
@@ -90,6 +91,40 @@ def _opens_comment(text: I8, position: int, marker: int, spaced: int) -> bool:
     return not spaced or _is_space(text[position + 1]) or text[position + 1] == byte
 
 
+@device_function
+def _any_field(text: I8, start: int, stop: int, separator: int) -> tuple[int, int, int, int]:
+    """A field's value, size, end and line feeds."""
+    quoted = 1 if text[start] == _QUOTE else 0
+    value, digits_end = _plain_integer(text, start + quoted)
+    position, feeds = digits_end, 0
+    if quoted:
+        position, feeds = _past_quotes(text, start + 1, stop, separator)
+    end = position = _field_end(text, position, separator)
+    while end > digits_end and _is_blank(text[end - 1], separator):
+        end -= 1
+    if end != digits_end + quoted or (quoted and text[digits_end] != _QUOTE):
+        return start, min(end - start, _LONGEST), position, feeds
+    if digits_end == start + quoted:
+        return start, 0, position, feeds
+    return value, INTEGER, position, feeds
+
+
+@heavy_item_step(CHUNK)
+def measure_chunk(
+    chunk: int, text: I8, bounds: I64, separator: int, lines: I64, fields: I64
+) -> None:
+    """Count the lines, and bound the fields, in a loop that the compiler can vectorise."""
+    start, stop = bounds[chunk], bounds[chunk + 1]
+    feeds = separators = ends = 0
+    for position in range(start, stop - 1):
+        byte = text[position]
+        feeds += byte == _LINE_FEED
+        separators += byte == separator
+        ends += _is_space(text[position + 1]) > _is_space(byte)
+    lines[chunk] = feeds + 1
+    fields[chunk] = ends if separator == BLANKS else separators + feeds + 1
+
+
 @heavy_item_step(CHUNK)
 def scan_chunk(
     chunk: int,
@@ -98,59 +133,48 @@ def scan_chunk(
     separator: int,
     marker: int,
     spaced: int,
-    write: int,
-    tallies: I64,
+    first_line: int,
+    next_record: I64,
+    next_field: I64,
     starts: I64,
     widths: I32,
     lines: I64,
     values: I64,
     sizes: I32,
 ) -> None:
-    """Advance the chunk's tallies over its text, and with ``write`` store what they count.
+    """Store a chunk's records and fields where its cursors point, and advance those.
 
-    Every line but a comment is a record; empty fields at its end are left out. ``#``, ``%`` and
-    ``marker`` open a comment, with ``spaced`` only when doubled or followed by a blank.
+    The record cursor starts at the number of lines before the chunk. Every line but a comment is
+    a record; empty fields at its end are left out. ``#``, ``%`` and ``marker`` open a comment,
+    with ``spaced`` only when doubled or followed by a blank.
     """
-    position, stop, tally = bounds[chunk], bounds[chunk + 1], chunk * TALLIES
-    record, field, line = tallies[tally], tallies[tally + 1], tallies[tally + 2]
+    position, stop = bounds[chunk], bounds[chunk + 1]
+    record, field = next_record[chunk], next_field[chunk]
+    line = first_line + record
     while position < stop:
         position = _skip_blanks(text, position, separator)
-        is_comment = _opens_comment(text, position, marker, spaced)
-        first_field, first_line, empty = field, line, 0
-        while not is_comment and text[position] != _LINE_FEED:
-            start = position
-            quoted = 1 if text[start] == _QUOTE else 0
-            value, digits_end = _plain_integer(text, start + quoted)
-            position = digits_end
-            if quoted:
-                position, feeds = _past_quotes(text, start + 1, stop, separator)
-                line += feeds
-            end = position = _field_end(text, position, separator)
-            while end > digits_end and _is_blank(text[end - 1], separator):
-                end -= 1
-            is_whole = end == digits_end + quoted and (not quoted or text[digits_end] == _QUOTE)
-            if is_whole and digits_end == start + quoted:
-                empty += 1
-            else:
-                if write:
-                    for skipped in range(field, field + empty):
-                        values[skipped], sizes[skipped] = start, 0
-                    values[field + empty] = value if is_whole else start
-                    sizes[field + empty] = INTEGER if is_whole else min(end - start, _LONGEST)
-                field, empty = field + empty + 1, 0
-            position = _skip_blanks(text, position + (text[position] == separator), separator)
-            if separator == BLANKS and _opens_comment(text, position, _HASH, 1):
-                break
+        if not _opens_comment(text, position, marker, spaced):
+            starts[record], lines[record], filled = field, line, field
+            while text[position] != _LINE_FEED:
+                value, end = _plain_integer(text, position)
+                size, byte = INTEGER, text[end]
+                if end == position or not _ends_field(byte, separator):
+                    if separator == BLANKS and _opens_comment(text, position, _HASH, 1):
+                        break
+                    value, size, end, feeds = _any_field(text, position, stop, separator)
+                    line += feeds
+                values[field], sizes[field] = value, size
+                field += 1
+                filled = field if size else filled
+                position = _skip_blanks(text, end + (text[end] != _LINE_FEED), separator)
+            field = filled
+            widths[record] = min(field - starts[record], _LONGEST)
+            record += 1
         while text[position] != _LINE_FEED:
             position += 1
-        if not is_comment:
-            if write:
-                starts[record], lines[record] = first_field, first_line
-                widths[record] = min(field - first_field, _LONGEST)
-            record += 1
         position += 1
         line += 1
-    tallies[tally], tallies[tally + 1], tallies[tally + 2] = record, field, line
+    next_record[chunk], next_field[chunk] = record, field
 
 
 @heavy_item_step(CHUNK)

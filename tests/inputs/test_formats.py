@@ -125,7 +125,7 @@ def test_costs_and_weights_land_on_their_side(saved):
         ("a,b / #c,d / e,f", "line 2: '#c,d' may be a comment or an edge"),
         ("4 4 / 2 4 / 1 3 / 2 4 / 1 3", "valid as metis and as edgelist"),
         ("<?xml version='1.0'?> / <graphml/>", "XML"),
-        ("1,2.0 / 2,3.0", "line 1: the label '2.0' may mean the label 2"),
+        ("1,2.0 / 2,3.0", "line 1: the label '2.0' may mean 2"),
         ("1,2 / #N/A,3", "line 2: the cell '#N/A' is a spreadsheet's error"),
         ("1,2 / 3,#REF!", "line 2: the label '#REF!' is a spreadsheet's error"),
         ("from,weight / a,2", "has no target"),

@@ -113,8 +113,10 @@ def test_a_file_of_many_chunks(saved, prefix):
     lines = [f"{u},{v},{w!r}" for u, v, w in zip(*ends, weights, strict=True)]
     reference = Graph.from_edges(*(list(map(str, end)) if prefix else end for end in ends), weights)
     assert weighted(read_graph(saved("\n".join(lines)))) == weighted(reference)
+    lines[9], lines[count // 2] = "# a b, c", f"{lines[9]},,\n{lines[count // 2]}"
+    assert weighted(read_graph(saved("\n".join(lines)))) == weighted(reference)
     lines[-5] = "lonely"
-    with pytest.raises(InputError, match=f"line {count - 4}: expected two vertices"):
+    with pytest.raises(InputError, match=f"line {count - 3}: expected two vertices"):
         read_graph(saved("\n".join(lines)))
 
 

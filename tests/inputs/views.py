@@ -1,5 +1,7 @@
 """Inputs as plain Python values, and checks of what kernels take on trust."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from gpuderand.graph import Graph
@@ -16,7 +18,7 @@ def weighted(graph):
 def members(sets):
     labels = sets.labels[sets.rows.columns].tolist()
     bounds = sets.rows.offsets.tolist()
-    return [labels[start:stop] for start, stop in zip(bounds, bounds[1:], strict=False)]
+    return [labels[start:stop] for start, stop in pairwise(bounds)]
 
 
 def check_sound(data):
