@@ -1,4 +1,5 @@
 import os
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,30 @@ def data():
 @pytest.fixture(scope="session", params=["cpu", pytest.param("cuda", marks=pytest.mark.gpu)])
 def backend(request):
     """The name of each real backend. Algorithm tests take it, so they run on a GPU too."""
-    if request.param == "cuda":
-        pytest.skip("no usable GPU")
     return request.param
+
+
+def pytest_addoption(parser):
+    parser.addoption("--require-gpu", action="store_true", help="fail, not skip, without a GPU")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("gpu") and (obstacle := _gpu_obstacle()):
+        if item.config.getoption("--require-gpu"):
+            pytest.exit(obstacle, pytest.ExitCode.TESTS_FAILED)
+        pytest.skip(obstacle)
+
+
+@cache
+def _gpu_obstacle():
+    from gpuderand import BackendError
+    from gpuderand.backends import cuda_device
+
+    if not cuda_device.has_driver():
+        return "this machine has no NVIDIA driver"
+    try:
+        cuda_device.current_gpu()
+    except BackendError as error:
+        return str(error)
+    return None

@@ -13,6 +13,11 @@ class Assembled(NamedTuple):
     report: str  # the registers, stack and spills of each kernel
 
 
+def version() -> str:
+    """The CUDA release that the assembler belongs to."""
+    return ".".join(map(str, nvjitlink.version()))
+
+
 def compile_source(name: str, source: str) -> str:
     """The PTX of the CUDA C ``source``."""
     options = [b"--std=c++17", b"--gpu-architecture=compute_%d" % OLDEST_ARCHITECTURE]

@@ -8,6 +8,7 @@ from importlib import import_module
 import pytest
 
 import gpuderand_kernels
+from gpuderand_kernels import cooperative
 from gpuderand_kernels.cuda_launch import parameter_kinds
 from gpuderand_kernels.steps import KERNELS
 from tests.cuda.tools import require
@@ -76,3 +77,24 @@ def test_kernel_names_are_distinct():
     names = Counter(kernel.name for kernels in MODULES.values() for kernel in kernels)
     assert len(names) > 20
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_cuda_c_builds():
+    from gpuderand_kernels.cuda_toolchain import compile_source
+
+    ptx, names = compile_source("primitives", cooperative.source()), cooperative.kernel_names()
+    assert sorted(re.findall(r"\.entry (\w+)", ptx)) == sorted(names)
+    assert {kind for name in names for kind in parameter_types(ptx, name)} == {"u64"}
+    assert_builds_without_spills([ptx], names)
+
+
+def test_planted_local_memory_is_caught():
+    from gpuderand_kernels.cuda_toolchain import compile_source
+
+    source = """extern "C" __global__ void spill(int* a) {
+        int own[300];
+        for (int i = 0; i < 300; ++i) own[a[i]] = i;
+        a[0] = own[a[1]];
+    }"""
+    with pytest.raises(AssertionError, match="stack and of spills on sm_75"):
+        assert_builds_without_spills([compile_source("spill", source)], ["spill"])

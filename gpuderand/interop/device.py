@@ -1,0 +1,116 @@
+"""Graphs from CuPy, cuDF and cuGraph objects, built on the GPU; and results as cuDF tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpuderand.backends import Array
+from gpuderand.backends.cuda_device import explaining_failures
+from gpuderand.backends.selection import home_backend, is_on_device
+from gpuderand.columns import as_floats, library_of, to_host
+from gpuderand.errors import BackendError, InputError
+from gpuderand.graph import Graph, build_graph
+from gpuderand.headings import Choice
+from gpuderand.interop import matrices, objects, tables
+from gpuderand.numbering import Coded, Numbered, label_column, number_labels
+
+# A cuDF series, and what to call it in a message.
+Column = tuple[Any, str]
+
+
+def graph_from_device(
+    data: Any,
+    *,
+    source: Any = None,
+    target: Any = None,
+    weight: Any = None,
+    keep_zeros: bool = False,
+    duplicates: str = "min",
+) -> Graph:
+    """``as_graph`` for objects in GPU memory. Of text labels, the distinct ones reach the host."""
+    choice, library = Choice(source, target, weight), library_of(data)
+    with explaining_failures():
+        if library == "cudf" and (names := tables.table_names(data)) is not None:
+            return _graph_from_table(data, names, choice, duplicates)
+        choice.refuse(f"a {type(data).__name__}")
+        if library == "cugraph":
+            graph = _graph_from_cugraph(data, duplicates)
+        elif matrices.is_sparse(data):
+            graph = matrices.graph_from_matrix(data, keep_zeros=keep_zeros, duplicates=duplicates)
+        elif library == "cupy" and is_on_device(data):
+            graph = objects.graph_from_array(data, duplicates)
+        else:
+            raise InputError(
+                f"cannot make a graph of a {library} {type(data).__name__}; give a k×2 array, a "
+                "sparse matrix, a table or a graph"
+            )
+        return choice.applied_to(graph)
+
+
+def to_cudf(columns: Mapping[str, Array]) -> Any:
+    """A cuDF table of one-dimensional arrays, from the host or the device."""
+    try:
+        import cudf
+    except ImportError as error:
+        raise BackendError(
+            f"a cuDF table needs cuDF ({error}); install the extra rapids-cuda12 or rapids-cuda13"
+        ) from error
+    with explaining_failures():
+        return cudf.DataFrame(dict(columns))
+
+
+def _graph_from_table(table: Any, names: list[Any], choice: Choice, duplicates: str) -> Graph:
+    positions = [place for place in tables.table_columns(names, choice) if place is not None]
+    columns = [(table[names[place]], f"column {names[place]!r}") for place in positions]
+    naming, ends = _number(columns[:2])
+    return build_graph(naming, ends, _weights(*columns[2]) if columns[2:] else None, duplicates)
+
+
+def _graph_from_cugraph(graph: Any, duplicates: str) -> Graph:
+    if not hasattr(graph, "decompress_to_edgelist"):
+        raise InputError(f"this cuGraph {type(graph).__name__} holds no edge list")
+    if graph.is_multi_gpu():
+        raise InputError("a cuGraph graph on several GPUs is not supported; give its edge table")
+    # Unlike ``view_edge_list``, this names its columns in one way however the graph was made.
+    edges = graph.decompress_to_edgelist()
+    if "src" not in edges.columns:
+        raise InputError("a cuGraph graph whose vertices span several columns is not supported")
+    ends = [(edges["src"], "sources"), (edges["dst"], "targets")]
+    naming, (sources, targets, _) = _number([*ends, (graph.nodes(), "vertices")])
+    weights = _weights(edges["weight"], "weights") if "weight" in edges.columns else None
+    if not graph.is_directed():  # it stores both directions, which "sum" would add
+        once = (sources <= targets).nonzero()[0]
+        sources, targets = sources[once], targets[once]
+        weights = None if weights is None else weights[once]
+    return build_graph(naming, [sources, targets], weights, duplicates)
+
+
+def _number(columns: Sequence[Column]) -> Numbered:
+    for series, what in columns:
+        if series.null_count:
+            position = int(series.isna().to_cupy().argmax())
+            raise InputError(f"{what}: the label at position {position} is missing")
+    if all(series.dtype.kind in "iuf" for series, _ in columns):
+        return number_labels(*(label_column(series.to_cupy(), what) for series, what in columns))
+    codes, distinct = zip(*(_encode(*column) for column in columns), strict=True)
+    naming, ranks = number_labels(*distinct)
+    backend = home_backend(codes[0])
+    return naming, [backend.to_device(rank)[code] for rank, code in zip(ranks, codes, strict=True)]
+
+
+def _encode(series: Any, what: str) -> tuple[Array, Array | Coded]:
+    """Codes on the device, and the checked distinct labels that they stand for on the host."""
+    codes, distinct = series.factorize()
+    values = distinct.to_arrow().to_pylist()
+    try:
+        return codes, label_column(Coded(values, np.arange(len(values))), what)
+    except InputError:
+        label_column(Coded(values, to_host(codes)), what)  # names the row, not the code
+        raise
+
+
+def _weights(series: Any, what: str) -> Array:
+    if series.dtype.kind in "biuf":
+        return series.astype("float64").to_cupy(na_value=np.nan)
+    return as_floats(series.to_arrow().to_pylist(), len(series), what)

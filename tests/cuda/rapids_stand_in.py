@@ -1,0 +1,91 @@
+"""The parts of CuPy's sparse matrices, cuDF 26.10 and cuGraph 26.10 that device input uses."""
+
+from types import SimpleNamespace
+
+import pandas as pd
+import pyarrow as pa
+
+from tests.cuda.stand_in import xp
+
+
+class SparseMatrix:
+    __module__ = "cupyx.scipy.sparse"
+    tocoo = None
+
+    def __init__(self, matrix):
+        self.format, self.shape = matrix.format, matrix.shape
+        for name in (
+            ("data", "row", "col") if self.format == "coo" else ("data", "indices", "indptr")
+        ):
+            setattr(self, name, xp.asarray(getattr(matrix, name)))
+
+
+class Series:
+    __module__ = "cudf.core.series"
+
+    def __init__(self, values):
+        self._values = pd.Series(values)
+        self.dtype, self.null_count = self._values.dtype, int(self._values.isna().sum())
+
+    def __len__(self):
+        return len(self._values)
+
+    def astype(self, dtype):
+        return Series(self._values.astype(dtype))
+
+    def isna(self):
+        return Series(self._values.isna())
+
+    def to_cupy(self, na_value=None):
+        if self.null_count and na_value is None:
+            raise ValueError("Column must have no nulls.")
+        return xp.asarray(self._values.to_numpy())
+
+    def to_arrow(self):
+        return pa.array(self._values)
+
+    def factorize(self):
+        codes, distinct = self._values.factorize()
+        return xp.asarray(codes.astype("int64")), Series(distinct)
+
+
+class DataFrame:
+    __module__ = "cudf.core.dataframe"
+    iloc = None
+
+    def __init__(self, data):
+        self._table = pd.DataFrame(
+            {name: xp.asnumpy(v) if isinstance(v, xp.ndarray) else v for name, v in data.items()}
+        )
+        self.columns = self._table.columns
+
+    def __getitem__(self, name):
+        return Series(self._table[name])
+
+    def to_pandas(self):
+        return self._table
+
+
+class Graph:
+    __module__ = "cugraph.structure.graph_classes"
+
+    def __init__(self, directed=False):
+        self.is_directed = lambda: directed
+        self.is_multi_gpu = lambda: False
+
+    def from_cudf_edgelist(self, table, source, destination, weight, vertices):
+        edges = table.to_pandas().rename(
+            columns={source: "src", destination: "dst", weight: "weight"}
+        )
+        if not self.is_directed():
+            edges = pd.concat([edges, edges.rename(columns={"src": "dst", "dst": "src"})])
+        self.decompress_to_edgelist = lambda: DataFrame(dict(edges.reset_index(drop=True)))
+        self.nodes = lambda: vertices
+
+
+LIBRARIES = SimpleNamespace(
+    cupy=xp,
+    sparse=SparseMatrix,
+    cudf=SimpleNamespace(DataFrame=DataFrame, Series=Series),
+    cugraph=SimpleNamespace(Graph=Graph),
+)

@@ -1,0 +1,125 @@
+"""Input in GPU memory gives the graph that the same input gives on the host."""
+
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import gpuderand as gd
+from gpuderand.columns import to_host
+
+
+@pytest.fixture(params=["simulated", pytest.param("real", marks=pytest.mark.gpu)])
+def on(request, monkeypatch):
+    """CuPy, a maker of its sparse matrices, cuDF and cuGraph; or their stand-ins."""
+    if request.param == "simulated":
+        request.getfixturevalue("gpu")
+        from tests.cuda.rapids_stand_in import LIBRARIES
+
+        monkeypatch.setitem(sys.modules, "cudf", LIBRARIES.cudf)
+        return LIBRARIES
+    modules = {name: pytest.importorskip(name) for name in ("cupy", "cudf", "cugraph")}
+    makers = pytest.importorskip("cupyx.scipy.sparse")
+    return SimpleNamespace(sparse=lambda m: getattr(makers, f"{m.format}_matrix")(m), **modules)
+
+
+def assert_same(found, expected):
+    assert hasattr(found.adjacency.columns, "__cuda_array_interface__")
+    assert to_host(found.labels).tolist() == expected.labels.tolist()
+    assert to_host(found.edges()).tolist() == expected.edges().tolist()
+    assert found.is_weighted == expected.is_weighted
+    if expected.is_weighted:
+        np.testing.assert_array_equal(found.weights.get(), expected.weights)
+
+
+@pytest.mark.parametrize(
+    "pairs",
+    [
+        np.array([[3, 1], [1, 3], [7, 7], [4, 1]], np.int16),
+        np.array([[2601296972838024192, 5], [-9, 5]]),
+        np.array([[2**64 - 1, 5], [6, 5]], np.uint64),
+        np.array([[1.0, 2.0]]),
+        np.empty((0, 2), np.int32),
+    ],
+    ids=lambda pairs: str(pairs.dtype),
+)
+def test_arrays(on, pairs):
+    assert_same(gd.as_graph(on.cupy.asarray(pairs)), gd.as_graph(pairs))
+
+
+@pytest.mark.parametrize("layout", ["csr", "csc", "coo"])
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_sparse_matrices(on, layout, symmetric):
+    rng = np.random.default_rng(0)
+    dense = rng.integers(1, 9, (12, 12)) * (rng.random((12, 12)) < 0.3) * 1.0
+    matrix = sparse.coo_matrix(dense + dense.T * symmetric).asformat(layout)
+    assert_same(gd.as_graph(on.sparse(matrix)), gd.as_graph(matrix))
+
+
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        ({"weight": [2, 5, 1], "dst": [10, 30, 20], "src": [20, 10, 10]}, {"duplicates": "sum"}),
+        ({"a": [1, 2], "b": [2, 3], "c": [5, 6], "w": [0.5, None]}, {"source": "c"}),
+        ({"from": ["b ", "é", "a"], "to": ["a", "b", "e\u0301"], "w": ["1", "x", "2"]}, {}),
+        ({"from": ["b", "c"], "to": [1, 2], "w": [1, 2]}, {"weight": False}),
+    ],
+)
+def test_tables(on, columns, options):
+    found = gd.as_graph(on.cudf.DataFrame(columns), **options)
+    assert_same(found, gd.as_graph(pd.DataFrame(columns), **options))
+
+
+@pytest.mark.parametrize("targets", [[1, 1, None], ["a", "a", None], ["a", "a", " "]])
+def test_missing_label_is_named(on, targets):
+    with pytest.raises(gd.InputError, match="column 'to': the label at position 2 is missing"):
+        gd.as_graph(on.cudf.DataFrame({"from": [1, 2, 3], "to": targets}))
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_cugraph_keeps_isolated_vertices_and_counts_a_weight_once(on, directed):
+    table = on.cudf.DataFrame({"u": [9, 4], "v": [4, 2], "cost": [1.5, 2.0]})
+    graph = on.cugraph.Graph(directed=directed)
+    graph.from_cudf_edgelist(table, "u", "v", weight="cost", vertices=on.cudf.Series([2, 4, 7, 9]))
+    expected = gd.Graph.from_edges([9, 4, 7], [4, 2, 7], [1.5, 2.0, 0.0])
+    assert_same(gd.as_graph(graph, duplicates="sum"), expected)
+
+
+def test_what_holds_no_graph_is_refused(on):
+    with pytest.raises(gd.InputError, match="holds no edge list"):
+        gd.as_graph(on.cugraph.Graph())
+    with pytest.raises(gd.InputError, match="of a cudf Series"):
+        gd.as_graph(on.cudf.Series([1, 2]))
+    with pytest.raises(gd.InputError, match=r"not \(2, 3\)"):
+        gd.as_graph(on.cupy.zeros((2, 3), "int32"))
+    with pytest.raises(gd.InputError, match="source chooses a column"):
+        gd.as_graph(on.cupy.zeros((3, 2), "int32"), source="a")
+
+
+@pytest.mark.parametrize("labels", [[10, 20, 30], ["a", "b", "c"]])
+def test_result_as_a_table(on, labels):
+    table = on.cudf.DataFrame({"src": labels[:2], "dst": labels[1:]})
+    result = gd.mis(table)
+    gd.verify(table, result)
+    assert result.to_cudf().to_pandas()["vertex"].tolist() == labels[::2]
+
+
+def test_table_without_cudf_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cudf", None)
+    with pytest.raises(gd.BackendError, match="rapids-cuda12 or rapids-cuda13"):
+        gd.mis([(1, 2)]).to_cudf()
+
+
+@pytest.mark.parametrize("method", ["auto", "rounding"])
+def test_only_scalars_return_to_the_host(gpu, monkeypatch, method):
+    """The tally is the largest copy, and its size does not follow the input's."""
+    from gpuderand_kernels.cuda_launch import TALLY_WORDS
+
+    sizes, get = [], gpu.xp.ndarray.get
+    monkeypatch.setattr(gpu.xp.ndarray, "get", lambda self: sizes.append(self.size) or get(self))
+    pairs = np.random.default_rng(0).integers(0, 1000, (2000, 2)) * 1000
+    result = gd.mis(gpu.xp.asarray(pairs), method=method)
+    assert len(result.mask) > TALLY_WORDS + 2 >= max(sizes)
