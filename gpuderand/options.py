@@ -22,3 +22,11 @@ def check_fraction(name: str, value: object) -> float:
     if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
         raise InputError(f"{name} must lie strictly between 0 and 1, not {value!r}")
     return float(value)
+
+
+def check_seed(seed: object) -> int:
+    """``seed`` as a 63-bit integer. None gives 0, so that every call can be repeated."""
+    value = 0 if seed is None else check_integer("seed", seed, 0)
+    if value >> 63:
+        raise InputError(f"seed must be below 2**63, not {value}")
+    return value

@@ -8,7 +8,7 @@ from gpuderand.graph import Graph
 def edge_weights(backend: Backend, graph: Graph, *, allow_negative: bool = False) -> Array:
     """float64 weights in edge order, on the backend; ones if the graph has none."""
     xp = backend.xp
-    if graph.weights is None:
+    if not graph.is_weighted:
         return xp.ones(graph.num_edges, "float64")
     weights = backend.to_device(graph.weights)
     bad = ~xp.isfinite(weights)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from gpuderand.algorithms.run import Run
 from gpuderand.backends import Array, Backend, Rows
 from gpuderand.rounding.halving import round_gradually
-from gpuderand.rounding.linial import linial_coloring
+from gpuderand.rounding.linial import SWEEP_COLORS, linial_coloring
 from gpuderand.rounding.problem import HalvingStep, Problem
 from gpuderand_kernels import independent
 from gpuderand_kernels import luby_marks as steps
@@ -19,8 +19,6 @@ from gpuderand_kernels import luby_marks as steps
 MAX_OUT_DEGREE = 511
 # At this price, a constraint whose marks are all dropped costs as much as one without marks.
 CONFLICT_WEIGHT = 2 / (steps.TARGET_MARKS * (MAX_OUT_DEGREE + 1))
-# Sweeping this many classes costs less than another colour reduction.
-ENOUGH_COLORS = 2048
 # A sweep that removes less of the volume is tried again with the best colour first.
 LEAST_PROGRESS = 1 / 16
 
@@ -37,11 +35,11 @@ class Progress:
 def luby_round(run: Run, graph: Rows) -> Progress:
     backend = run.backend
     marked, out_rows, halvings = mark(backend, graph)
-    colors, bound = linial_coloring(backend, out_rows, marked, enough=ENOUGH_COLORS)
+    colors, bound = linial_coloring(backend, out_rows, marked, enough=SWEEP_COLORS)
     classes = backend.split(marked, colors, bound)
     progress = admit(backend, graph, classes)
     if graph.entries - progress.volume < LEAST_PROGRESS * graph.entries:
-        best = _best_class(backend, graph, marked, colors, bound)
+        best = best_class(backend, graph, marked, colors, bound)
         retry = admit(backend, graph, [best, *classes])
         progress = min(progress, retry, key=lambda outcome: outcome.volume)
     run.record(
@@ -117,7 +115,7 @@ def admit(backend: Backend, graph: Rows, classes: list[Array]) -> Progress:
     return Progress(joined, undecided, total - len(undecided))
 
 
-def _best_class(backend: Backend, graph: Rows, marked: Array, colors: Array, bound: int) -> Array:
+def best_class(backend: Backend, graph: Rows, marked: Array, colors: Array, bound: int) -> Array:
     """A colour class beside at least 1 / ``bound`` of the volume that all marks are beside."""
     xp = backend.xp
     marks, credits = xp.full(graph.count, -1, "int32"), xp.zeros(bound, "int64")

@@ -4,24 +4,29 @@ from collections.abc import Callable
 from itertools import cycle
 from typing import Any
 
+from gpuderand.algorithms import mis_options
+from gpuderand.algorithms.ghaffari_haeupler import ghaffari_haeupler_flags
+from gpuderand.algorithms.greedy_order import greedy_flags
+from gpuderand.algorithms.luby import luby_flags
 from gpuderand.algorithms.luby_round import Progress, luby_round
 from gpuderand.algorithms.priority_passes import priority_passes
 from gpuderand.algorithms.run import Run, solve
 from gpuderand.backends import Array, Backend, Rows
 from gpuderand.interop import as_graph
-from gpuderand.options import check_choice
+from gpuderand.options import check_choice, check_integer, check_seed
 from gpuderand.results.independent_set import IndependentSet
 
-Phase = Callable[[Run, Rows], Progress]
-
-PHASES: dict[str, tuple[Phase, ...]] = {
+PHASES: dict[str, tuple[Callable[[Run, Rows], Progress], ...]] = {
     "auto": (priority_passes, luby_round),
     "rounding": (luby_round,),
 }
+RANDOMIZED = {"luby": luby_flags, "ghaffari-haeupler": ghaffari_haeupler_flags}
 
 
-def independent_flags(run: Run, graph: Rows, method: str = "auto") -> Array:
+def independent_flags(run: Run, graph: Rows, method: str = "auto", seed: int = 0) -> Array:
     """int8 flags of a maximal independent set of ``graph``, whose rows must be sorted."""
+    if method in RANDOMIZED:
+        return RANDOMIZED[method](run, graph, seed)
     phases, whole = cycle(PHASES[method]), graph.entries
     progress = next(phases)(run, graph)
     members, originals = progress.joined, progress.undecided
@@ -35,14 +40,89 @@ def independent_flags(run: Run, graph: Rows, method: str = "auto") -> Array:
 
 
 def mis(
-    graph: Any, *, method: str = "auto", backend: str | Backend = "auto", progress: bool = False
+    graph: Any,
+    *,
+    method: str = "auto",
+    priority: Any = None,
+    required: Any = None,
+    distance: int = 1,
+    seed: int | None = None,
+    backend: str | Backend = "auto",
+    progress: bool = False,
 ) -> IndependentSet:
-    """Find a maximal independent set."""
-    check_choice("method", method, PHASES)
+    """Find vertices of which no two are adjacent, and to which no other can be added.
+
+    Parameters
+    ----------
+    graph
+        A ``Graph``, or anything that ``as_graph`` takes. Weights are ignored.
+    method
+        ``"rounding"`` derandomizes every round. ``"auto"`` runs cheap passes for as long as
+        they keep removing edges, and a rounding round whenever they stall. ``"luby"`` and
+        ``"ghaffari-haeupler"`` are randomized.
+    priority
+        A number for each vertex, aligned with ``graph.labels`` or as a mapping. The result is
+        then that of sequential greedy from the highest priority down, with ties in label order,
+        whatever the method.
+    required
+        Labels of vertices that must be in the set. They outrank every priority.
+    distance
+        Members are more than this many hops apart, and every vertex is within so many of one.
+        Without ``priority``, methods other than ``"auto"`` form that power of the graph.
+    seed
+        Fixes the randomized methods' choices on every backend. The default is 0.
+    backend
+        ``"auto"``, ``"cpu"`` or ``"cuda"``. The answer is the same on each.
+    progress
+        Show a progress bar on long work.
+
+    Returns
+    -------
+    IndependentSet
+        With ``vertices`` (labels), ``mask`` and ``aggregates``.
+
+    Examples
+    --------
+    >>> import gpuderand as gd
+    >>> gd.mis([("a", "b"), ("b", "c")]).vertices.tolist()
+    ['a', 'c']
+    """
+    check_choice("method", method, [*PHASES, *RANDOMIZED])
+    distance, fixed_seed = check_integer("distance", distance, 1), check_seed(seed)
     graph = as_graph(graph)
+    hops = min(distance, max(graph.num_vertices, 1))
+    ranks = None if priority is None else mis_options.priority_ranks(graph, priority)
+    fixed = None if required is None else mis_options.required_numbers(graph, required)
+
+    def search(run: Run, free: Array | None) -> Array:
+        device, rows = run.backend, run.rows
+        if ranks is not None or (hops > 1 and method == "auto"):
+            order = mis_options.luby_ranks(device, rows) if ranks is None else ranks
+            free = device.xp.arange(rows.count, dtype="int32") if free is None else free
+            return greedy_flags(run, rows, device.to_device(order), free, hops)
+        if hops > 1:
+            rows = device.adopt(mis_options.power_rows(graph.adjacency, hops))
+        if free is None:
+            return independent_flags(run, rows, method, fixed_seed)
+        flags = device.xp.zeros(rows.count, "int8")
+        flags[free] = independent_flags(run, device.induced(rows, free), method, fixed_seed)
+        return flags
 
     def job(run: Run) -> IndependentSet:
-        mask = run.export(independent_flags(run, run.rows, method).view("bool"))
-        return IndependentSet(graph=graph, mask=mask, stats=run.stats())
+        if fixed is None:
+            flags = search(run, None)
+        else:
+            members = run.backend.to_device(fixed)
+            free = mis_options.beyond_required(run.backend, graph, run.rows, members, hops)
+            flags = search(run, free)
+            flags[members] = 1
+        return IndependentSet(
+            graph=graph,
+            mask=run.export(flags.view("bool")),
+            stats=run.stats(),
+            distance=distance,
+            required=fixed,
+            ranks=ranks,
+        )
 
     return solve("mis", graph.adjacency, backend, progress, job)

@@ -137,7 +137,8 @@ class Backend(ABC):
         if has_long_rows:
             # A long row has fewer than twice as many pieces as it has full ones.
             queue = self.xp.empty(1 + visits.RECORD * (2 * rows.entries // size), "int64")
-        work = 1 + min(rows.longest, 16 * rows.entries // max(rows.count, 1))
+        # A row costs a cache miss or two, and listed rows are often the longer ones.
+        work = 16 + min(rows.longest, 16 * rows.entries // max(rows.count, 1))
 
         def launch(items: Items) -> None:
             count = count_of(items)
@@ -146,13 +147,13 @@ class Backend(ABC):
             if has_long_rows:
                 queue[:1].fill(0)
             self.launches += 1
-            frame = (*self._listing(items), rows.offsets, size, queue)
+            frame = (*self._listing(items), rows.offsets, size, queue, rows.columns)
             self._launch(step.kernel, "rows", count, frame, packed, work)
             if has_long_rows and (pieces := self._queued_pieces(queue)):
                 for phase in (visits.FOLD, visits.FINISH, visits.SPREAD):
                     self.launches += 1
                     piece_frame = (phase, rows.offsets, size, queue)
-                    self._launch(step.piece_kernel, "rows", pieces, piece_frame, packed, size)
+                    self._launch(step.piece_kernel, "items", pieces, piece_frame, packed, size)
 
         return launch
 

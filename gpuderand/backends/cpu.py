@@ -16,36 +16,43 @@ from gpuderand_kernels.arrays import ARRAY_DTYPES
 from gpuderand_kernels.steps import Kernel
 
 # Below this many array accesses, waking the threads costs more than it saves.
-PARALLEL_WORK = 1 << 14
+PARALLEL_WORK = 1 << 15
 CHUNKS_PER_THREAD = 16
 RADIX_BITS = 11
 
 _DTYPES = {kind: np.dtype(name) for kind, name in ARRAY_DTYPES.items()}
-_INTEGER, _FLOAT = struct.Struct("q").pack, struct.Struct("d").pack
+_INTEGER, _FLOAT = struct.Struct("q"), struct.Struct("d")
 
 
 def _address(array: Array) -> int:
+    if not array.size:
+        return 0
     try:
         return ctypes.addressof(ctypes.c_char.from_buffer(array))  # thrice as fast as .ctypes
-    except (TypeError, ValueError):  # read-only, empty or strided
+    except (TypeError, ValueError):  # read-only or strided
         if not array.flags.c_contiguous:
             raise TypeError("a kernel needs contiguous arrays") from None
         return int(array.ctypes.data)
 
 
-def _struct(kernel: Kernel, kinds: Iterable[type], values: Iterable[Any]) -> bytes:
-    fields = []
+def _words(kernel: Kernel, kinds: Iterable[type], values: Iterable[Any]) -> list[int]:
+    """Each value as the 8 bytes that the compiled loop reads."""
+    words = []
     for kind, value in zip(kinds, values, strict=True):
         if kind is int:
-            fields.append(_INTEGER(value))
+            words.append(value)
         elif kind is float:
-            fields.append(_FLOAT(value))
+            words.append(_INTEGER.unpack(_FLOAT.pack(value))[0])
         elif isinstance(value, np.ndarray) and value.dtype == _DTYPES[kind]:
-            fields.append(_INTEGER(_address(value)))
+            words.append(_address(value))
         else:
             found = getattr(value, "dtype", type(value))
             raise TypeError(f"{kernel.name} needs a NumPy {_DTYPES[kind]} array, not {found}")
-    return b"".join(fields)
+    return words
+
+
+def _packed(words: list[int]) -> bytes:
+    return struct.pack(f"{len(words)}q", *words)
 
 
 class CpuBackend(Backend):
@@ -61,6 +68,10 @@ class CpuBackend(Backend):
     @cached_property
     def threads(self) -> int:
         return cpu_threads.usable_threads()
+
+    @cached_property
+    def _chunk_sizes(self) -> Array:
+        return np.zeros(CHUNKS_PER_THREAD * self.threads + 1, np.int64)
 
     @property
     def edge_visits(self) -> int:
@@ -126,9 +137,10 @@ class CpuBackend(Backend):
         return np.cumsum(sums)
 
     def _pack(self, kernel: Kernel, args: Sequence[Sequence[Any]]) -> Any:
-        groups = zip(kernel.groups, args, strict=True)
-        packed = b"".join([_struct(kernel, group.values(), values) for group, values in groups])
-        return packed, args  # the arrays must outlive the pointers to them
+        words = []
+        for group, values in zip(kernel.groups, args, strict=True):
+            words += _words(kernel, group.values(), values)
+        return _packed(words), args  # the arrays must outlive the pointers to them
 
     def _launch(
         self, kernel: Kernel, loop: Loop, count: int, frame: Sequence[Any], args: Any, work: int
@@ -142,7 +154,7 @@ class CpuBackend(Backend):
         )
         if span == count:
             return scattered[: sizes[1]]
-        starts = np.cumsum(sizes)
+        starts = sizes.cumsum()
         kept = np.empty(starts[-1], np.int32)
         self.run(
             tiles.join_chunk,
@@ -167,12 +179,12 @@ class CpuBackend(Backend):
     ) -> tuple[int, Any]:
         """Run the loop in chunks. Returns their size, and 0 followed by what each one kept."""
         native = cpu_target.compile_loop(kernel, loop)
-        packed_frame, tally = _struct(kernel, kernel.frame, frame), self._tally_address
+        packed_frame, tally = _packed(_words(kernel, kernel.frame, frame)), self._tally_address
         shared = count > 1 and count * work >= PARALLEL_WORK and self.threads > 1
         if shared and cpu_threads.pool.acquire(blocking=False):
             try:
                 span = -(-count // (CHUNKS_PER_THREAD * self.threads))
-                sizes = np.zeros(-(-count // span) + 1, np.int64)
+                sizes = self._chunk_sizes
                 cpu_target.compile_driver().call(
                     native.address,
                     packed_frame,
@@ -184,7 +196,7 @@ class CpuBackend(Backend):
                     kept,
                     _address(sizes),
                 )
-                return span, sizes
+                return span, sizes[: -(-count // span) + 1]
             finally:
                 cpu_threads.pool.release()
         return count, (0, native.call(packed_frame, args[0], 0, count, tally, kept))

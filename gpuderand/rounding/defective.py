@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import ceil
 
 from gpuderand.backends import Array, Backend, Rows
-from gpuderand.rounding.linial import polynomials_for
+from gpuderand.rounding.linial import SWEEP_COLORS, linial_coloring, polynomials_for
 from gpuderand_kernels import linial as steps
 
 # clash(pending, points, colors) gives, as int64 for each pending item, the weight of its pairs
@@ -12,8 +12,11 @@ from gpuderand_kernels import linial as steps
 Clash = Callable[[Array, Array, Array], Array]
 
 
-def edge_clash(backend: Backend, graph: Rows) -> Clash:
-    """The pairs are the edges of ``graph``, weighted by its values."""
+def light_classes(backend: Backend, graph: Rows, share: float) -> list[Array]:
+    """Classes of the vertices that hold at most ``share`` of the edges' values."""
+    vertices = backend.xp.arange(graph.count, dtype="int32")
+    if graph.longest * share <= 1:  # a proper colouring then needs no more points
+        return backend.split(vertices, *linial_coloring(backend, graph, enough=SWEEP_COLORS))
 
     def clash(pending: Array, points: Array, colors: Array) -> Array:
         clashes = backend.xp.zeros(graph.count, "int64")
@@ -22,7 +25,7 @@ def edge_clash(backend: Backend, graph: Rows) -> Clash:
         )
         return clashes
 
-    return clash
+    return defective_classes(backend, vertices, graph.count, share, clash)
 
 
 def defective_classes(

@@ -8,6 +8,9 @@ from math import isqrt
 from gpuderand.backends import Array, Backend, Rows
 from gpuderand_kernels import linial as steps
 
+# Going through this many classes one by one costs less than another reduction.
+SWEEP_COLORS = 2048
+
 
 @dataclass(frozen=True)
 class Polynomials:

@@ -53,3 +53,11 @@ def refuse_edge(graph: Graph, sources: Array, targets: Array, faulty: Array, fau
         first = faulty.argmax()
         pair = graph.naming.name(sources[first]), graph.naming.name(targets[first])
         raise VerificationError(f"vertices {pair[0]!r} and {pair[1]!r} {fault}", pair)
+
+
+def weighted_edges(graph: Graph) -> tuple[Array, Array, Array]:
+    """Each edge's smaller end, larger end and weight, which is 1 if the graph has none."""
+    ends = pattern(graph).tocoo()
+    upward = ends.row < ends.col
+    weights = np.ones(graph.num_edges) if graph.weights is None else to_host(graph.weights)
+    return ends.row[upward], ends.col[upward], weights

@@ -2,6 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
+from gpuderand.backends import Array
+from gpuderand.labels import to_host
 from gpuderand.results.independent_set import IndependentSet
 from gpuderand.verification.common import (
     checked_graph,
@@ -12,12 +16,32 @@ from gpuderand.verification.common import (
 )
 
 
+def _least_within(matrix: Any, values: Array, hops: int) -> Array:
+    has_edges = np.diff(matrix.indptr) > 0
+    for _ in range(hops if matrix.nnz else 0):
+        beside = np.minimum.reduceat(values[matrix.indices], matrix.indptr[:-1][has_edges])
+        if (beside >= values[has_edges]).all():
+            break
+        values[has_edges] = np.minimum(values[has_edges], beside)
+    return values
+
+
 def check_independent_set(data: Any, result: IndependentSet) -> None:
     graph = checked_graph(data, result)
     mask, matrix = per_vertex(graph, result.mask, "the mask").astype(bool), pattern(graph)
-    covered = matrix @ mask > 0
-    if (covered & mask).any():
-        ends = matrix.tocoo()
-        inside = mask[ends.row] & mask[ends.col]
-        refuse_edge(graph, ends.row, ends.col, inside, "are adjacent, and both in the set")
-    refuse_vertex(graph, ~mask & ~covered, "could join the set, so it is not maximal")
+    count, hops = graph.num_vertices, result.distance
+    vertices = np.arange(count, dtype=np.int32)
+    nearby = _least_within(matrix, np.where(mask, vertices, count), hops)
+    close = "adjacent" if hops == 1 else f"within {hops} hops"
+    clashes = mask & (nearby != vertices)
+    refuse_edge(graph, nearby, vertices, clashes, f"are {close}, and both in the set")
+    refuse_vertex(graph, nearby == count, "could join the set, so it is not maximal")
+
+    required = np.zeros(count, bool)
+    if result.required is not None:
+        required[result.required] = True
+    refuse_vertex(graph, required & ~mask, "is required, but not in the set")
+    if result.ranks is not None:
+        ranks = np.where(required, -1, to_host(result.ranks))
+        passed_over = _least_within(matrix, np.where(mask, ranks, count), hops) > ranks
+        refuse_vertex(graph, passed_over, "is left out only for vertices of lower priority")

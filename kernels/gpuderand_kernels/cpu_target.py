@@ -29,6 +29,8 @@ TOTAL, VISITS, CURSOR = 0, 1, 2
 # Without the runtime, steps cannot allocate (as on a GPU) and threads share no reference counts.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
+_LOOKAHEAD = 8
+
 _WORDS = types.CPointer(types.int64)
 _POINTER, _INTEGER = ctypes.c_void_p, ctypes.c_int64
 # frame, args, first index, last index + 1, tally, kept items -> number of kept items
@@ -82,7 +84,20 @@ def _call_loop_typed(
     return types.int64(loop, frame, args, start, stop, tally, kept), lower
 
 
+def _prefetch_typed(context: Any, array: Any, index: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(builder.gep(args[0], [args[1]]), ir.IntType(8).as_pointer())
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(prefetch, [address, word(0), word(3), word(1)])  # read, keep, data
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), lower
+
+
 _call_loop = intrinsic(_call_loop_typed)
+_prefetch = intrinsic(_prefetch_typed)
 
 
 def _summing_loop(frame_at: Any, args_at: Any, start: int, stop: int, tally: Any, kept: Any) -> int:
@@ -96,8 +111,13 @@ def _summing_loop(frame_at: Any, args_at: Any, start: int, stop: int, tally: Any
 
 def _row_loop(frame_at: Any, args_at: Any, start: int, stop: int, tally: Any, kept: Any) -> int:
     frame, args = frame_at[0], args_at[0]
+    listed, items, offsets, _, _, columns = frame
     total = visits = 0
     for index in range(start, stop):
+        # Listed rows lie far apart, and mispredicted row ends keep the CPU from reading ahead.
+        if listed and index + 2 * _LOOKAHEAD < stop:
+            _prefetch(offsets, items[index + 2 * _LOOKAHEAD])
+            _prefetch(columns, offsets[items[index + _LOOKAHEAD]])
         value, entries = visit(index, frame, args)  # noqa: F821
         total += value
         visits += entries

@@ -2,6 +2,7 @@
 
 from gpuderand_kernels.arrays import I8, I16, I32, I64
 from gpuderand_kernels.bits import bit_length, scramble
+from gpuderand_kernels.functions import device_function
 from gpuderand_kernels.steps import item_step, row_step
 
 HASH_BITS = 7
@@ -20,8 +21,12 @@ def join(vertex: int, unopposed: int, joined: I8, removed: I8) -> int:
 
 
 def evict(vertex: int, start: int, stop: int, value: int, columns: I32, removed: I8) -> None:
-    for entry in range(start, stop):
+    last = stop - 1
+    for entry in range(start, stop, 4):
         removed[columns[entry]] = 1
+        removed[columns[min(entry + 1, last)]] = 1
+        removed[columns[min(entry + 2, last)]] = 1
+        removed[columns[min(entry + 3, last)]] = 1
 
 
 # For an independent class of vertices, none of which can therefore evict another.
@@ -34,38 +39,57 @@ def free_volume(vertex: int, offsets: I64, removed: I8) -> int:
     return 0 if removed[vertex] else 1 + offsets[vertex + 1] - offsets[vertex]
 
 
+@device_function
+def order_key(vertex: int, degree: int) -> int:
+    """Luby's rule as an int16: lower degree first, to five bits, then a hash of the id.
+
+    The hash reverses the id's low bits and flips them by a hash of the rest. Any two vertices
+    are as likely in one order as in the other, but a mesh numbered along its lines is met in
+    regular patterns, which gives larger sets and predictable branches.
+    """
+    rank = degree
+    if degree >= 64:
+        dropped = bit_length(degree >> 5)
+        rank = 16 + 16 * dropped + (degree >> dropped)
+    low = ((vertex & 0x0F) << 4) | ((vertex >> 4) & 0x0F)
+    low = ((low & 0x33) << 2) | ((low >> 2) & 0x33)
+    low = ((low & 0x55) << 1) | ((low >> 1) & 0x55)
+    flips = scramble(vertex >> 8) >> (32 - HASH_BITS)
+    return (rank << HASH_BITS) + ((low >> 1) ^ flips) - (1 << 15)
+
+
 @item_step
 def set_key(vertex: int, offsets: I64, keys: I16) -> None:
-    """Luby's rule: lower degree first, to four significant bits, then a hash of the id."""
-    rank = offsets[vertex + 1] - offsets[vertex]
-    if rank >= 16:
-        dropped = bit_length(rank >> 4)
-        rank = 8 * dropped + (rank >> dropped)
-    keys[vertex] = (rank << HASH_BITS) | (scramble(vertex) >> (32 - HASH_BITS))
+    keys[vertex] = order_key(vertex, offsets[vertex + 1] - offsets[vertex])
 
 
+@item_step
 def is_in_prefix(vertex: int, keys: I16, limit: int) -> bool:
     return keys[vertex] <= limit
 
 
-def is_first(vertex: int, start: int, stop: int, columns: I32, keys: I16, removed: I8) -> int:
-    # Evicted in this very pass means beaten by the evictor, so seeing it changes no result.
-    if removed[vertex]:
-        return 0
-    own = ((0 + keys[vertex]) << 32) | vertex
-    for entry in range(start, stop):
-        other = columns[entry]
-        if ((0 + keys[other]) << 32) | other < own:
+@device_function
+def _place(vertex: int, keys: I16) -> int:
+    return ((0 + keys[vertex]) << 32) | vertex
+
+
+def is_first(vertex: int, start: int, stop: int, columns: I32, keys: I16) -> int:
+    own, last = _place(vertex, keys), stop - 1
+    # Four at a time, repeating the last entry, so that a short row takes a single branch.
+    for entry in range(start, stop, 4):
+        first = min(_place(columns[entry], keys), _place(columns[min(entry + 1, last)], keys))
+        first = min(first, _place(columns[min(entry + 2, last)], keys))
+        if min(first, _place(columns[min(entry + 3, last)], keys)) < own:
             return 0
     return 1
 
 
-admit_minima = row_step(when=is_in_prefix, fold=is_first, combine="min", finish=join, spread=evict)
+admit_minima = row_step(fold=is_first, combine="min", finish=join, spread=evict)
 
 
 @item_step
 def retire_key(vertex: int, offsets: I64, removed: I8, keys: I16) -> int:
     """``free_volume``, which also takes decided vertices out of the order."""
     free = removed[vertex] - 1  # all ones or zero, since a branch here is unpredictable
-    keys[vertex] |= GONE & ~free
+    keys[vertex] = (keys[vertex] & free) | (GONE & ~free)
     return (1 + offsets[vertex + 1] - offsets[vertex]) & free

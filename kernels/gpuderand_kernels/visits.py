@@ -13,8 +13,8 @@ from gpuderand_kernels.functions import Function, device_function
 
 # Whether the items are listed, and the list.
 ItemFrame = tuple[int, I32]
-# The same, then the row offsets, the piece size and the queue of pieces.
-RowFrame = tuple[int, I32, I64, int, I64]
+# The same, then the row offsets, the piece size, the queue of pieces and the columns.
+RowFrame = tuple[int, I32, I64, int, I64, I32]
 # The phase, the row offsets, the piece size and the queue of pieces.
 PieceFrame = tuple[int, I64, int, I64]
 
@@ -81,7 +81,7 @@ def _enqueue(row: int, length: int, piece_size: int, queue: I64) -> None:
 
 
 def visit_row(index: int, frame: RowFrame, args: Any) -> tuple[int, int]:
-    listed, items, offsets, piece_size, queue = frame
+    listed, items, offsets, piece_size, queue, _ = frame
     row = items[index] if listed else index
     if not when(row, *args[0]):
         return 0, 0
@@ -120,7 +120,7 @@ def visit_piece(index: int, frame: PieceFrame, args: Any) -> tuple[int, int]:
 
 
 def visit_ranked_row(index: int, frame: RowFrame, args: Any) -> tuple[int, int]:
-    listed, items, offsets, piece_size, queue = frame
+    listed, items, offsets, piece_size, queue, _ = frame
     row = items[index] if listed else index
     if not when(row, *args[0]):
         return 0, 0

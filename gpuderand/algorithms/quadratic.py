@@ -1,0 +1,82 @@
+"""One step of pairwise derandomization (GG Lemma 2.5), and max cut from it (GG Lemma 1.4)."""
+
+from typing import Any
+
+import numpy as np
+
+from gpuderand.algorithms.edge_costs import TOTAL_BITS, scaled_costs
+from gpuderand.algorithms.run import Run, solve
+from gpuderand.backends import Backend
+from gpuderand.columns import as_floats
+from gpuderand.errors import InputError
+from gpuderand.interop import as_graph
+from gpuderand.options import check_fraction
+from gpuderand.results.quadratic import Cut, QuadraticRounding
+from gpuderand.rounding.fixed_point import times_power_of_two
+from gpuderand.rounding.pairwise import round_halves
+
+
+def round_quadratic(
+    graph: Any,
+    utilities: Any,
+    epsilon: float,
+    *,
+    backend: str | Backend = "auto",
+    progress: bool = False,
+) -> QuadraticRounding:
+    """Choose vertices for their utilities, less the weights of the edges between them.
+
+    The value is at least its mean under fair coins, Σ utility / 2 − Σ weight / 4, less ε of
+    the total weight. ``utilities`` are finite numbers of either sign, aligned with
+    ``graph.labels`` or as a mapping. Weights must not be negative; without any, each is 1.
+    """
+    epsilon = check_fraction("epsilon", epsilon)
+    graph = as_graph(graph)
+    gains = as_floats(graph.naming.align(utilities, "utilities"), graph.num_vertices, "utilities")
+    unusable = ~(abs(gains) < np.inf)
+    if bool(unusable.any()):
+        label = graph.naming.name(int(unusable.argmax()))
+        raise InputError(f"utilities: the value for vertex {label!r} is not a finite number")
+
+    def job(run: Run) -> QuadraticRounding:
+        xp, given = run.backend.xp, run.backend.to_device(gains)
+        costs, exponent = scaled_costs(run, graph)
+        with np.errstate(over="ignore"):
+            scaled = xp.ceil(times_power_of_two(given, exponent))
+        # Beyond the total cost, only a utility's sign matters.
+        scaled = xp.clip(scaled, -1.0, 2.0 ** (TOTAL_BITS + 1)).astype("int64")
+        mask = round_halves(run.backend, costs, scaled, epsilon)
+        run.record("rounding", graph.num_vertices, graph.num_vertices)
+        return QuadraticRounding(
+            graph=graph,
+            mask=run.export(mask),
+            utilities=run.export(given).copy(),
+            epsilon=epsilon,
+            stats=run.stats(),
+        )
+
+    return solve("round quadratic", graph.adjacency, backend, progress, job)
+
+
+def max_cut(
+    graph: Any, *, epsilon: float = 0.01, backend: str | Backend = "auto", progress: bool = False
+) -> Cut:
+    """Split the vertices so that at least 1/2 − ε of the edge weight crosses.
+
+    Weights must be finite and not negative. Without any, each edge weighs 1.
+
+    Examples
+    --------
+    >>> import gpuderand as gd
+    >>> gd.max_cut([(0, 1), (1, 2), (2, 3), (3, 0)]).weight
+    4.0
+    """
+    epsilon = check_fraction("epsilon", epsilon)
+    graph = as_graph(graph)
+
+    def job(run: Run) -> Cut:
+        mask = round_halves(run.backend, scaled_costs(run, graph)[0], None, epsilon)
+        run.record("rounding", graph.num_vertices, graph.num_vertices)
+        return Cut(graph=graph, mask=run.export(mask), epsilon=epsilon, stats=run.stats())
+
+    return solve("max cut", graph.adjacency, backend, progress, job)

@@ -1,0 +1,189 @@
+from dataclasses import replace
+from math import log2
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.sparse.csgraph import shortest_path
+
+import gpuderand as gd
+from gpuderand.algorithms import luby_round
+from gpuderand.algorithms.priority_passes import priority_passes
+from gpuderand.algorithms.run import Run
+from gpuderand.backends.cpu import CpuBackend
+from gpuderand.rounding.linial import linial_coloring
+from tests.support import adversaries, graphs
+
+DETERMINISTIC = ["auto", "rounding"]
+METHODS = [*DETERMINISTIC, "luby", "ghaffari-haeupler"]
+
+
+def hop_counts(graph):
+    return shortest_path(graph.to_scipy(), unweighted=True)
+
+
+def greedy(hops, order, distance):
+    chosen = np.zeros(len(hops), bool)
+    for vertex in order:
+        chosen[vertex] |= not (hops[vertex, chosen] <= distance).any()
+    return chosen
+
+
+@pytest.mark.parametrize("method", DETERMINISTIC)
+@pytest.mark.parametrize("name", graphs.GALLERY)
+def test_gallery(backend, name, method):
+    graph = graphs.GALLERY[name]()
+    result = gd.mis(graph, method=method, backend=backend)
+    gd.verify(graph, result)
+    assert result.stats.backend == backend
+    assert result.stats.rounds <= 1 + 1.5 * log2(2 * graph.num_edges + 2)
+    assert sum(entry.achieved for entry in result.stats.history) <= 2 * graph.num_edges
+
+
+@given(graph=graphs.graphs(80), method=st.sampled_from(METHODS), distance=st.integers(1, 3))
+def test_members_are_apart_and_cover_everything(backend, graph, method, distance):
+    result = gd.mis(graph, method=method, distance=distance, backend=backend)
+    gd.verify(graph, result)
+    hops, mask = hop_counts(graph), result.mask
+    assert ((hops[mask][:, mask] <= distance).sum(axis=1) == 1).all()
+    if graph.num_vertices:
+        assert hops[:, mask].min(axis=1).max() <= distance
+        nearest = np.flatnonzero(mask)[hops[:, mask].argmin(axis=1)]
+        np.testing.assert_array_equal(result.aggregates, nearest)
+
+
+@given(graph=graphs.graphs(60), distance=st.integers(1, 3), seed=st.integers(0, 99))
+def test_priority_gives_sequential_greedy(backend, graph, distance, seed):
+    rng, hops = np.random.default_rng(seed), hop_counts(graph)
+    priority = rng.integers(0, 6, graph.num_vertices)
+    required = np.flatnonzero(greedy(hops, rng.permutation(graph.num_vertices)[:2], distance))
+    result = gd.mis(graph, priority=priority, required=required, distance=distance, backend=backend)
+    order = [*required, *np.argsort(-priority, kind="stable")]
+    np.testing.assert_array_equal(result.mask, greedy(hops, order, distance))
+    gd.verify(graph, result)
+
+
+@pytest.mark.parametrize("distance", [1, 2, 5])
+def test_a_chain_of_priorities_takes_linear_work(backend, distance):
+    graph, priority = graphs.path(100_000), -np.arange(100_000)
+    result = gd.mis(graph, priority=priority, distance=distance, backend=backend)
+    np.testing.assert_array_equal(result.vertices, np.arange(0, 100_000, distance + 1))
+    assert result.stats.rounds <= 4
+    assert result.stats.edge_visits <= 12 * distance * graph.num_edges
+
+
+@pytest.mark.parametrize(
+    "priority",
+    [
+        {"a": 1, "b": 2, "c": 1},
+        [False, True, False],
+        [-(2**63), 2**63 - 1, 2**63 - 2],
+        np.array([2**64 - 2, 2**64 - 1, 0], np.uint64),
+        [-np.inf, np.inf, 0.0],
+    ],
+    ids=repr,
+)
+def test_priorities_compare_exactly(priority):
+    assert gd.mis([("a", "b"), ("b", "c")], priority=priority).vertices.tolist() == ["b"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_required_vertices_stay(backend, method):
+    path = [("a", "b"), ("b", "c")]
+    assert gd.mis(path, required=["b"], method=method, backend=backend).vertices.tolist() == ["b"]
+    graph = graphs.hubs(2000, 20)
+    hub = graph.adjacency.lengths().argmax()
+    result = gd.mis(graph, required={hub}, method=method, backend=backend)
+    gd.verify(graph, result)
+    assert result.mask[hub]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"required": ["a", "b"]}, "'a' and 'b' are adjacent"),
+        ({"required": ["a", "c"], "distance": 2}, "'a' and 'c' are within 2 hops"),
+        ({"required": ["z"]}, "no label 'z'"),
+        ({"required": "a"}, "list of labels"),
+        ({"priority": [1, 2]}, "needs 3 values"),
+        ({"priority": [1, np.nan, 2]}, "vertex 'b' is not a number"),
+        ({"priority": {"a": 1, "c": 2}}, "no value for the label 'b'"),
+        ({"distance": 0}, "distance"),
+        ({"seed": -1}, "seed"),
+        ({"seed": 2**63}, "seed"),
+        ({"method": "fast"}, "method must be one of"),
+        ({"backend": "tpu"}, "backend must be one of"),
+    ],
+)
+def test_bad_options_are_named(options, message):
+    with pytest.raises(gd.InputError, match=message):
+        gd.mis([("a", "b"), ("b", "c")], **options)
+
+
+def test_an_order_built_against_the_passes_cannot_stall_auto(backend):
+    graph = adversaries.cycle_in_priority_order(100_000)
+    result = gd.mis(graph, backend=backend)
+    gd.verify(graph, result)
+    assert result.stats.rounding_rounds >= 1
+    assert result.stats.rounds <= 1.5 * log2(2 * graph.num_edges)
+
+
+def test_bare_passes_need_thousands_of_rounds_on_it():
+    graph = adversaries.cycle_in_priority_order(10_000).adjacency
+    run = Run(CpuBackend(), graph)
+    priority_passes(run, graph, guarded=False)
+    assert len(run.history) >= 4_999
+
+
+def test_rounding_work_per_edge_does_not_grow_with_size():
+    small, large = (graphs.random_graph(n, 100) for n in (2_000, 20_000))
+    visits = [gd.mis(g, method="rounding").stats.edge_visits / g.num_edges for g in (small, large)]
+    assert visits[1] <= 1.25 * visits[0]
+
+
+def test_the_best_color_is_beside_its_share_of_the_volume():
+    graph, backend = graphs.random_graph(3000, 80), CpuBackend()
+    marked, out_rows, _ = luby_round.mark(backend, graph.adjacency)
+    colors, bound = linial_coloring(backend, out_rows, marked)
+    best = luby_round.best_class(backend, graph.adjacency, marked, colors, bound)
+
+    def volume_beside(vertices):
+        mask = np.isin(np.arange(3000), vertices)
+        return graph.adjacency.lengths()[mask | (graph.to_scipy() @ mask > 0)].sum()
+
+    assert len(set(colors[best])) == 1
+    assert volume_beside(best) * len(set(colors[marked])) >= volume_beside(marked)
+
+
+def test_overloaded_marks_are_dropped(monkeypatch):
+    monkeypatch.setattr(luby_round, "MAX_OUT_DEGREE", 3)
+    graph = graphs.random_graph(2000, 60)
+    marked, out_rows, _ = luby_round.mark(CpuBackend(), graph.adjacency)
+    assert out_rows.longest <= 3
+    inside = graph.to_scipy()[marked][:, marked]
+    assert 0 < inside.nnz == 2 * out_rows.entries
+
+
+@pytest.mark.parametrize(
+    ("changes", "message", "witness"),
+    [
+        ({"mask": np.array([1, 1, 0, 1], bool)}, "both in the set", (0, 1)),
+        ({"mask": np.array([1, 0, 0, 0], bool)}, "not maximal", 2),
+        ({"mask": np.array([1, 0, 1], bool)}, "shape", None),
+        ({"distance": 2}, "within 2 hops", (0, 2)),
+        ({"required": np.array([1])}, "required", 1),
+        ({"ranks": np.array([1, 0, 2, 3])}, "lower priority", 1),
+    ],
+)
+def test_verify_rejects_wrong_sets(changes, message, witness):
+    graph = graphs.path(4)
+    right = gd.mis(graph, priority=[4, 3, 2, 1])
+    with pytest.raises(gd.VerificationError, match=message) as caught:
+        gd.verify(graph, replace(right, **changes))
+    assert caught.value.witness == witness
+
+
+def test_verify_rejects_a_result_for_other_vertices():
+    with pytest.raises(gd.VerificationError, match="other vertices"):
+        gd.verify([("x", "y")], gd.mis([("a", "b")]))
