@@ -1,0 +1,99 @@
+"""A heavy fractional matching of a hypergraph, and prices that bound it (Harris section 2).
+
+For a sharpness k, a set's share is (weight / cost) ** k, where its cost is the sum of its
+elements' prices. Multiplying each price by the k-th root of its element's load descends the
+convex function sum(price) + sum(weight * share ** (1 - 1 / k)) / (k - 1). At its minimum the
+shares are a fractional matching, the prices are a feasible dual, and their values differ by a
+factor of at most about degree ** (1 / k). Only ratios of weights matter, so any range will do.
+"""
+
+from gpuderand.backends import Array, Backend, Rows
+from gpuderand.rounding.problem import FRACTION_BITS
+from gpuderand_kernels import packing as steps
+from gpuderand_kernels.steps import RowStep
+
+# No price passes this multiple of the largest weight.
+HEADROOM = 4
+# Covers the rounding of a quotient and two products of floats.
+ROUND_UP = 1 + 2.0**-50
+
+
+def fold_rows(
+    backend: Backend, step: RowStep, rows: Rows, terms: Array, only: Array | None = None
+) -> Array:
+    """For each row, the sum or maximum of the int64 ``terms`` that it names; 0 outside ``only``."""
+    results = backend.xp.zeros(rows.count, "int64")
+    backend.run_rows(step, rows, only, terms=terms, results=results)
+    return results
+
+
+class FractionalMatching:
+    """The shares and prices of non-empty ``sets``, whose weights are the positive ``units``."""
+
+    def __init__(self, backend: Backend, sets: Rows, width: int, units: Array) -> None:
+        self.backend, self.sets, self.units = backend, sets, units
+        self.elements = backend.transpose(sets, width)
+        self.prices = fold_rows(backend, steps.max_terms, self.elements, units)
+        self.shares = backend.xp.empty(sets.count, "int32")
+        self.squarings = 1  # the sharpness is 2 ** squarings
+        self._ceiling = float(HEADROOM * int(units.max()))
+
+    def sharpen(self, squarings: int, updates: int) -> None:
+        """Double the sharpness until it is ``2 ** squarings``, with ``updates`` at each value."""
+        backend = self.backend
+        trends = backend.xp.empty(self.elements.count, "float64")
+        while self.squarings < squarings:
+            self.squarings += 1
+            trends.fill(1)
+            common = {"squarings": self.squarings, "shares": self.shares}
+            share = backend.bind_rows(
+                steps.set_shares, self.sets, terms=self.prices, units=self.units, **common
+            )
+            reprice = backend.bind_rows(
+                steps.reprice,
+                self.elements,
+                ceiling=self._ceiling,
+                trends=trends,
+                prices=self.prices,
+                **common,
+            )
+            for update in range(updates):
+                if update == updates - 1:
+                    trends.fill(1)  # a last move without momentum brings the loads close to 1
+                share(self.sets.count)
+                reprice(self.elements.count)
+        share(self.sets.count)
+
+    def masses(self, cautious: bool) -> Array:
+        """The shares as a fractional matching of short binary fractions (Proposition 2.3).
+
+        If ``cautious``, those that are not nearly 1 are halved.
+        """
+        backend, xp = self.backend, self.backend.xp
+        loads, masses = xp.empty(self.elements.count, "int64"), xp.empty(self.sets.count, "int32")
+        backend.run_rows(steps.sum_loads, self.elements, shares=self.shares, results=loads)
+        # Masses below a quarter of 1 / degree cannot add up to much.
+        finest = max(FRACTION_BITS - 1 - self.elements.longest.bit_length(), 0)
+        backend.run_rows(
+            steps.set_masses,
+            self.sets,
+            terms=loads,
+            shares=self.shares,
+            cautious=cautious,
+            finest=finest,
+            masses=masses,
+        )
+        return masses
+
+    def dual(self, passes: int = 2) -> Array:
+        """int64 prices under which every set costs at least its weight.
+
+        A pass scales each price by the largest weight / cost among its element's sets.
+        """
+        backend, xp, prices = self.backend, self.backend.xp, self.prices
+        for _ in range(passes):
+            ratios = self.units / fold_rows(backend, steps.sum_terms, self.sets, prices)
+            # Positive floats are ordered as their bits are.
+            factors = fold_rows(backend, steps.max_terms, self.elements, ratios.view("int64"))
+            prices = xp.ceil(prices * factors.view("float64") * ROUND_UP).astype("int64")
+        return prices

@@ -1,0 +1,148 @@
+"""A matching of at least 1 - ε of the best weight (Harris Theorem 1.3).
+
+Each round applies disjoint short augmentations, chosen by a hypergraph matching on their gains.
+The first rounds' augmentations are single edges. The search ends when the fractional dual proves
+the ratio, or when no augmentation that adds up to k = ⌊1/ε⌋ edges improves: cutting an optimum's
+alternating paths at every (k + 1)-th edge then shows a ratio of k / (k + 1).
+"""
+
+import warnings
+from fractions import Fraction
+from typing import Any
+
+from gpuderand.algorithms.augmentations import Augmenter, mates_of
+from gpuderand.algorithms.edge_pairs import edge_pairs
+from gpuderand.algorithms.fractional_matching import FractionalMatching
+from gpuderand.algorithms.packing import SQUARINGS, UPDATES, Packing
+from gpuderand.algorithms.run import Run, solve
+from gpuderand.backends import Array, Backend, Rows
+from gpuderand.interop import as_graph
+from gpuderand.options import check_fraction
+from gpuderand.results.weighted_matching import WeightedMatching
+from gpuderand.weights import edge_weights
+
+CAUTIOUS_ROUNDS = 2
+# Cheap searches go on until the gap is this share of ε, or a round gains under that share of it.
+POLISH = Fraction(1, 6)
+# The work limit, in adjacency entries or their equal: a fixed amount, and passes over the graph.
+BASE_WORK, WORK_PASSES = 1 << 28, 256
+# Prices are refined, if the proof needs it, to a sharpness of about 4 / ε but no more than this.
+MAX_SQUARINGS, REFINING_UPDATES = 14, 24
+
+
+def weighted_matching(
+    graph: Any, epsilon: float = 0.1, *, backend: str | Backend = "auto", progress: bool = False
+) -> WeightedMatching:
+    """Find a matching with at least ``1 - epsilon`` of the greatest possible weight.
+
+    Parameters
+    ----------
+    graph : Graph or anything that ``as_graph`` accepts
+        Weights must be finite, and are 1 if there are none. Only positive edges are matched.
+    epsilon : float
+        Strictly between 0 and 1.
+    backend : {"auto", "cpu", "cuda"}
+    progress : bool
+
+    Returns
+    -------
+    WeightedMatching
+        With ``edges``, ``mate``, ``weight`` and an ``upper_bound`` on every matching's weight.
+
+    Warns
+    -----
+    RuntimeWarning
+        If the work limit ends the search before the ratio is proved. The warning gives the
+        ratio that is, ``weight / upper_bound``, and the result's ``proved`` is False.
+
+    Examples
+    --------
+    >>> import gpuderand as gd
+    >>> result = gd.weighted_matching([("a", "b", 2), ("b", "c", 3), ("c", "d", 2)])
+    >>> result.edges.tolist(), result.weight
+    ([['a', 'b'], ['c', 'd']], 4.0)
+    """
+    epsilon = check_fraction("epsilon", epsilon)
+    graph = as_graph(graph)
+
+    def job(run: Run) -> WeightedMatching:
+        weights = edge_weights(run.backend, graph, allow_negative=True)
+        packing = _edge_packing(run, weights)
+        depth = _improve(packing, Fraction(epsilon)) if packing.sets.count else 0
+        bound = Fraction(packing.bound)
+        if depth:
+            bound = min(bound, Fraction(packing.value * (depth + 1), depth))
+        packing.complete()
+        weight = packing.total_weight()
+        upper_bound = max(weight, packing.as_weight(bound))
+        return WeightedMatching(
+            graph=graph,
+            mate=run.export(mates_of(packing)),
+            weight=weight,
+            upper_bound=upper_bound,
+            epsilon=epsilon,
+            proved=weight >= (1 - epsilon) * upper_bound,
+            prices=run.export(packing.float_prices()),
+            searched_depth=depth,
+            stats=run.stats(),
+        )
+
+    result = solve("weighted matching", graph.adjacency, backend, progress, job)
+    if not result.proved:
+        limit = "the precision of its arithmetic" if result.searched_depth else "its work limit"
+        warnings.warn(
+            f"weighted_matching reached {limit}: it proved a ratio of "
+            f"{result.weight / result.upper_bound:.12g}, not {1 - epsilon:.12g}",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return result
+
+
+def _edge_packing(run: Run, weights: Array) -> Packing:
+    """The empty matching of the hypergraph whose sets are the positive edges."""
+    backend = run.backend
+    ends = edge_pairs(backend, run.rows)
+    if not bool((positive := weights > 0).all()):
+        ends, weights = ends.reshape(-1, 2)[positive].ravel(), weights[positive]
+    offsets = backend.xp.arange(0, len(ends) + 1, 2, dtype="int64")
+    return Packing(run, Rows(offsets, ends), run.rows.count, weights, CAUTIOUS_ROUNDS)
+
+
+def _improve(packing: Packing, epsilon: Fraction) -> int:
+    """Returns k if no augmentation that adds up to k edges is left, or 0 if that is not known."""
+    fractional = FractionalMatching(packing.backend, packing.sets, packing.width, packing.units)
+    fractional.sharpen(SQUARINGS, UPDATES)
+    packing.offer(fractional.dual())
+    packing.round_from(fractional)
+    packing.complete()
+
+    def is_within(share: Fraction) -> bool:
+        # Each unit was rounded up, so the true weight may be less by one for every edge.
+        return packing.value - packing.width >= (1 - share) * packing.bound
+
+    if is_within(POLISH * epsilon):
+        return 0
+    work = BASE_WORK + WORK_PASSES * packing.sets.entries
+    augmenter = Augmenter(packing, fractional.elements, work)
+    needed = int(1 / epsilon)
+    depth, squarings = min(2, needed), min(int(4 / epsilon).bit_length(), MAX_SQUARINGS)
+    while augmenter.work > 0 and not is_within(POLISH * epsilon):
+        before = packing.value
+        if found := augmenter.beam_search(depth):
+            augmenter.augment(found)
+        if packing.value - before > POLISH**2 * epsilon * before:
+            continue
+        if depth < min(needed, packing.width):
+            depth = min(2 * depth, needed)
+        elif is_within(epsilon):
+            break
+        elif fractional.squarings < squarings:
+            fractional.sharpen(fractional.squarings + 1, REFINING_UPDATES)
+            packing.offer(fractional.dual())
+        elif not found:
+            if (rest := augmenter.full_search(depth)) == []:
+                return needed
+            if rest:
+                augmenter.augment(rest)
+    return 0
