@@ -76,13 +76,19 @@ class AnswerFile:
 
     def classes(self) -> Array:
         """A colour for each vertex, renumbered from 0."""
-        shapes = {None: [(LABEL, ANY), (ANY,)], "labels": [(LABEL, ANY)], "values": [(ANY,)]}
+        layouts = {"labels": (LABEL, ANY), "values": (ANY,)}
+        shapes = [shape for layout, shape in layouts.items() if self.layout in (None, layout)]
         with naming_errors(self.path):
-            if self.layout not in shapes:
+            if not shapes:
                 raise InputError("a colouring has only the layouts labels and values")
-            table = parse_table(read_text(self.path), self.naming, *shapes[self.layout])
+            table = parse_table(read_text(self.path), self.naming, *shapes)
             if len(table.positions) == 1:
-                return self._one_for_each(table).distinct(0)[1]
+                colors = self._one_for_each(table).distinct(0)[1]
+                # Read as colours, a bare list of the vertices would always pass.
+                are_labels = colors.max(initial=0) + 1 == len(colors) > 1 and self.layout is None
+                if are_labels and table.labels(0, lenient=True).min() >= 0:
+                    raise InputError("it lists vertices; if they are colours, give --layout values")
+                return colors
             colors, given = align(table, table.labels(0), table.distinct(1)[1])
         if not given.all():
             label = self.naming.name(given.argmin())

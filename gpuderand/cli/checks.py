@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import gpuderand
 from gpuderand.cli.spec import Values
 from gpuderand.errors import VerificationError
+from gpuderand.options import check_integer
 from gpuderand.stats import Stats
 
 if TYPE_CHECKING:
@@ -23,7 +24,10 @@ def verified(data: Any, kind: Any, **fields: Any) -> Summary:
 def independent_set(graph: Any, answer: "AnswerFile", values: Values) -> Summary:
     from gpuderand.results.independent_set import IndependentSet
 
-    return verified(graph, IndependentSet, graph=graph, mask=answer.mask())
+    distance = check_integer("distance", values.get("distance", 1), 1)
+    required = graph.naming.find(values.get("required", []), "required")
+    options = {"distance": distance, "required": required}
+    return verified(graph, IndependentSet, graph=graph, mask=answer.mask(), **options)
 
 
 def maximal_matching(graph: Any, answer: "AnswerFile", values: Values) -> Summary:
@@ -40,12 +44,9 @@ def ruling_set(graph: Any, answer: "AnswerFile", values: Values) -> Summary:
 
 def coloring(graph: Any, answer: "AnswerFile", values: Values) -> Summary:
     """Any proper colouring passes: a bound on the colours is the promise of a method."""
-    from gpuderand.verification.common import pattern, refuse_edge
+    from gpuderand.results.coloring import Coloring
 
-    colors, ends = answer.classes(), pattern(graph).tocoo()
-    same = colors[ends.row] == colors[ends.col]
-    refuse_edge(graph, ends.row, ends.col, same, "are adjacent, and have the same colour")
-    return {"colors": int(colors.max(initial=-1)) + 1}
+    return verified(graph, Coloring, graph=graph, colors=answer.classes())
 
 
 def hitting_set(sets: Any, answer: "AnswerFile", values: Values) -> Summary:

@@ -17,7 +17,7 @@ from gpuderand.cli.tables import guard_formulas
 from gpuderand.errors import InputError
 from gpuderand.headings import simplify
 from gpuderand.io import fields
-from gpuderand.io.layout import MOST_TITLES, SAMPLE_LINES, SEPARATORS, set_separator
+from gpuderand.io.layout import MOST_TITLES, SAMPLE_LINES, SEPARATORS
 from gpuderand.io.records import Records, scan
 from gpuderand.io.source import as_text, load
 from gpuderand.labels import Labels
@@ -26,9 +26,12 @@ from gpuderand.labels import Labels
 LABEL, NUMBER, ANY = "a label", "a number", "a value"
 
 _LABEL_HEADING = re.compile(
-    r".*(vertex|vertices|node|element|label|name|sample|id|source|target|required|from|to)s?[12]?"
-    r"|src|dst|u|v|x|keep"
+    r"(required)?(vertex|vertices|node|element|label|name|sample|source|target)s?(id|name)?[12]?"
+    r"|i?ids?[12]?|from|to|src|dst|u|v|x|required|keep"
 )
+_OUR_HEADINGS = {"vertex", "element", "source", "target"}
+_GAPS = {"na", "nan", "null", "none"}
+_WORD = re.compile(r"\b[^\W\d]")
 
 
 def is_number(text: str) -> bool:
@@ -100,6 +103,11 @@ class Table:
         """A column of labels as their numbers. Unknown ones are -1 if ``lenient``."""
         values, codes = self.distinct(index)
         numbers = self.finder.numbers(values)[codes]
+        if self.finder.naming.are_integers and (unknown := numbers < 0).any():
+            # numpy.savetxt spells 1 as 1.000e+00.
+            floats = fields.read_numbers(self.records, self._column(index), self.semicolons)
+            whole = unknown & (abs(floats) < 2.0**53) & (floats == floats.round())
+            numbers[whole] = self.finder.numbers(floats[whole].astype(np.int64))
         if not lenient:
             self.refuse(index, numbers < 0, "the label", "is not in the input")
         return numbers
@@ -135,20 +143,21 @@ def parse_table(text: bytes, naming: Labels, *shapes: tuple[str, ...]) -> Table:
     start = re.match(rb"(sep=.\n)?", text).end()  # type: ignore[union-attr]
     head = b"\n".join(text[start:].split(b"\n", SAMPLE_LINES)[:SAMPLE_LINES]) + b"\n"
 
-    def fit(separator: str | None, shape: tuple[str, ...]) -> tuple[int, int]:
+    def fit(separator: str | None, shape: tuple[str, ...]) -> tuple[int, int, int]:
         rows = _rows(scan(head, separator=separator, spaced=spaced).filled())
         used = _used_positions(rows)
         cells = [[row[p] for p in used if p < len(row)] for row in rows]
         sized = [row for row in cells if len(row) == len(shape)]
         suited = [all(tests[k](c) for k, c in zip(shape, row, strict=True)) for row in sized]
-        return sum(suited), len(sized)
+        return sum(suited), len(sized), sum(len(row) > 1 for row in cells)
 
     marks = [mark for mark in SEPARATORS if mark in ("\t", None) or str(mark).encode() in head]
     separator, shape = max(((m, s) for s in shapes for m in marks), key=lambda c: fit(*c))
     records = scan(text, start, separator=separator, spaced=spaced).filled()
     rows = _rows(records)
     positions = _used_positions(rows)
-    records = records[_count_headings(rows, positions, shape, finder) :]
+    filled = [[row[p] for p in positions if p < len(row) and row[p]] for row in rows]
+    records = records[_count_headings(filled, shape, finder) :]
     positions = (positions + list(range(max(positions, default=-1) + 1, 99)))[: len(shape)]
     _require_shape(records, positions, shape)
     return Table(records, positions, finder, separator == ";")
@@ -166,27 +175,37 @@ def _used_positions(rows: list[list[str]]) -> list[int]:
     return used[1:] if has_index else used
 
 
-def _count_headings(
-    rows: list[list[str]], positions: list[int], shape: tuple[str, ...], finder: Finder
-) -> int:
-    """The titles and header at the top. A row that may be a misspelt label is never one."""
-    for count, row in enumerate(rows[:MOST_TITLES]):
-        cells = [row[p] for p in positions if p < len(row) and row[p]]
-        if shape[0] == LABEL and cells and finder.could_be(cells[0]):
-            if finder.naming.are_integers or shape[1:] != (NUMBER,):
-                return count
-            if not _LABEL_HEADING.fullmatch(simplify(cells[0])) or is_number(cells[-1]):
-                return count
-        elif shape[0] != LABEL:
-            if cells and fields.is_number(cells[0]):
-                return count
-        elif set(shape) == {LABEL} and not finder.naming.are_integers:
-            is_heading = all(_LABEL_HEADING.fullmatch(simplify(cell)) for cell in cells)
-            if not is_heading and len(cells) == len(shape):
-                return count
-        elif len(cells) == len(shape) > 1 and fields.is_number(cells[-1]):
+def _count_headings(rows: list[list[str]], shape: tuple[str, ...], finder: Finder) -> int:
+    """The titles and header at the top, given each row's cells in the columns that are used."""
+    for count, cells in enumerate(rows[:MOST_TITLES]):
+        if not _is_heading(cells, shape, finder):
             return count
-    return len(rows) if len(rows) < 2 else min(len(rows) - 1, MOST_TITLES)
+    is_header_alone = len(rows) == 1 and _names_labels(rows[0][:1])
+    return int(is_header_alone)
+
+
+def _names_labels(cells: list[str]) -> bool:
+    return all(_LABEL_HEADING.fullmatch(simplify(cell)) for cell in cells)
+
+
+def _is_heading(cells: list[str], shape: tuple[str, ...], finder: Finder) -> bool:
+    """A row that may be data with a slip in it is none, so that it gets its error."""
+    if not cells:
+        return True
+    if shape[0] != LABEL or finder.naming.are_integers:
+        may_be_data = cells if len(cells) == len(shape) else cells[:1]
+        if any(fields.is_number(cell) or simplify(cell) in _GAPS for cell in may_be_data):
+            return False
+        return bool(_WORD.search(" ".join(cells)))
+    if shape[-1] != LABEL:
+        has_value = len(cells) == len(shape) and fields.is_number(cells[-1])
+        is_known = finder.could_be(cells[0]) and not _names_labels(cells[:1])
+        return not has_value and not is_known
+    if any(map(finder.could_be, cells)) or (len(cells) == len(shape) and not _names_labels(cells)):
+        return False
+    if not _OUR_HEADINGS.issuperset(cells):
+        console.notice(f"took {' '.join(cells)!r} for a heading, since the input has no such label")
+    return True
 
 
 def _require_shape(records: Records, positions: list[int], shape: tuple[str, ...]) -> None:
@@ -194,7 +213,10 @@ def _require_shape(records: Records, positions: list[int], shape: tuple[str, ...
     records.require_width(positions[-1] + 1, None, expected)
     for extra in range(positions[-1] + 1, records.width_range[1]):
         wide = records[records.widths > extra]
-        wide[wide.sizes[wide.column(extra)] != 0].require_width(0, extra, f"only {expected}")
+        rival = wide.sizes[wide.column(extra)] != 0
+        if shape[-1] == NUMBER:  # a column of remarks cannot be the one that was meant
+            rival = ~np.isnan(fields.read_numbers(wide, wide.column(extra)))
+        wide[rival].require_width(0, extra, f"only {expected}")
 
 
 def read_labels(path: str, naming: Labels, width: int = 1) -> Array:
@@ -243,6 +265,8 @@ def read_rows(path: str) -> list[list[str]]:
     """Every line that is neither blank nor a comment, as its cells. For files of ragged rows."""
     with naming_errors(path):
         text = read_text(path)
-        records = scan(text, separator=set_separator(text)).filled()
+        bare = re.sub(rb'(?m)^[ \t]*[#%].*|"[^"]*"', b"", text)
+        separator = next(mark for mark in SEPARATORS if mark is None or mark.encode() in bare)
+        records = scan(text, separator=separator).filled()
         rows = (records.row(record, len(records.values)) for record in range(len(records)))
         return [[cell for cell in row if cell] for row in rows]

@@ -1,0 +1,115 @@
+"""``backend="gpuderand"`` for the NetworkX functions whose contract is also ours."""
+
+import random
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+import gpuderand as gd
+from gpuderand.backends import Array
+from gpuderand.columns import object_array
+from gpuderand.graph import Graph
+from gpuderand.interop import as_graph
+
+# NetworkX's tests that demand the very answer of its own random choices.
+PARTICULAR_TESTS = {
+    "test_mis.py": ["test_random_seed"],
+    "test_sparsifiers.py": [
+        "test_spanner_unweighted_complete_graph",
+        "test_spanner_weighted_complete_graph",
+        "test_spanner_unweighted_gnp_graph",
+        "test_spanner_weighted_gnp_graph",
+        "test_spanner_unweighted_disconnected_graph",
+    ],
+}
+
+
+class Converted:
+    """A NetworkX graph beside its ``Graph``. NetworkX caches it until the graph changes."""
+
+    __networkx_backend__ = "gpuderand"
+
+    def __init__(self, source: Any) -> None:
+        self.source = source
+        self.graph: Graph = as_graph(source, weight=False)
+        self._nodes = object_array(source)
+        self._positions = np.argsort(self.graph.naming.find(self._nodes, "nodes"))
+
+    def is_directed(self) -> bool:
+        return bool(self.source.is_directed())
+
+    def is_multigraph(self) -> bool:
+        return bool(self.source.is_multigraph())
+
+    def nodes(self, mask: Array) -> list[Any]:
+        """The source's own node objects, by label."""
+        return list(self._nodes[self._positions[mask]])
+
+    def edges(self, ends: Array) -> Iterable[tuple[Any, Any]]:
+        """Pairs of vertex numbers as the source's ``edges()`` gives them: earlier node first."""
+        pairs = self._nodes[np.sort(self._positions[ends], axis=1)]
+        return zip(pairs[:, 0], pairs[:, 1], strict=True)
+
+
+class Backend:
+    """The object that NetworkX's dispatcher calls."""
+
+    @staticmethod
+    def convert_from_nx(graph: Any, *args: Any, **options: Any) -> Converted:
+        return Converted(graph)
+
+    @staticmethod
+    def convert_to_nx(value: Any, *, name: str | None = None) -> Any:
+        return value.source if isinstance(value, Converted) else value
+
+    @staticmethod
+    def maximal_independent_set(
+        G: Converted, nodes: Iterable[Hashable] | None = None, seed: Any = None
+    ) -> list[Any]:
+        required = set(() if nodes is None else nodes)
+        if not all(node in G.source for node in required):
+            raise nx.NetworkXUnfeasible(f"{required} is not a subset of the nodes of G")
+        if any(not required.isdisjoint(G.source.adj[node]) for node in required):
+            raise nx.NetworkXUnfeasible(f"{required} is not an independent set of G")
+        result = gd.mis(
+            G.graph,
+            required=object_array(required) if required else None,
+            priority=_random_order(seed, G.graph.num_vertices),
+        )
+        return G.nodes(result.mask)
+
+    @staticmethod
+    def maximal_matching(G: Converted) -> set[tuple[Any, Any]]:
+        return set(G.edges(gd.maximal_matching(G.graph).ends))
+
+    @staticmethod
+    def spanner(G: Converted, stretch: float, weight: Any = None, seed: Any = None) -> Any:
+        if stretch < 1:
+            raise ValueError("stretch must be at least 1")
+        # Weights are read anew, since NetworkX cannot tell when one has changed.
+        graph = G.graph if weight is None else as_graph(G.source, weight=weight)
+        kept = nx.Graph()
+        kept.add_nodes_from(G.source)
+        kept.add_edges_from(G.edges(gd.spanner(graph, stretch=stretch).ends))
+        if weight is not None:
+            for u, v, attributes in kept.edges(data=True):
+                attributes[weight] = G.source.adj[u][v].get(weight, 1)
+        return kept
+
+    @staticmethod
+    def on_start_tests(items: Iterable[Any]) -> None:
+        import pytest
+
+        for item in items:
+            if item.name in PARTICULAR_TESTS.get(item.path.name, ()):
+                item.add_marker(pytest.mark.xfail(reason="demands NetworkX's own random answer"))
+
+
+def _random_order(seed: Any, count: int) -> Array | None:
+    """Priorities for a caller who gave a seed, and so expects other sets from other seeds."""
+    # NetworkX has by now replaced seed=None with the random module's own generator.
+    if seed is None or seed is getattr(random.random, "__self__", None):
+        return None
+    return np.random.PCG64(int(seed.random() * 2**53)).random_raw(count).view(np.int64)

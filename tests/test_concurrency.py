@@ -1,0 +1,55 @@
+"""Calls from several threads at once, and from a forked child, give the right answers."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+# In a process of its own: numba picks its threading layer once, and a fault here kills.
+SCRIPT = """
+import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import gpuderand as gd
+from gpuderand import generators
+
+def answer(seed):
+    graph = generators.random_graph(60_000, 8, seed)
+    results = gd.mis(graph, backend="cpu"), gd.maximal_matching(graph, backend="cpu")
+    for result in results:
+        gd.verify(graph, result)
+    return results[0].mask.tobytes(), results[1].mate.tobytes()
+
+def in_child(seed):
+    assert answer(seed) == expected[seed]
+
+def fork_and_check(seed):
+    child = multiprocessing.get_context("fork").Process(target=in_child, args=(seed,), daemon=True)
+    child.start()
+    child.join(120)
+    assert child.exitcode == 0, child.exitcode
+
+with ThreadPoolExecutor(4) as pool:  # the very first calls race too
+    together = list(pool.map(answer, range(4)))
+    expected = [answer(seed) for seed in range(4)]
+    assert together == expected
+    fork_and_check(0)
+
+    busy = pool.map(answer, range(4))
+    fork_and_check(1)  # while other threads are inside kernels
+    assert list(busy) == expected
+print(numba.threading_layer())
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.parametrize("layer", ["default", "workqueue"])
+def test_threads_and_forks(layer):
+    environment = os.environ | {"NUMBA_THREADING_LAYER": layer, "NUMBA_NUM_THREADS": "3"}
+    done = subprocess.run(
+        [sys.executable, "-c", SCRIPT], env=environment, capture_output=True, text=True, timeout=600
+    )
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.strip() in (("omp", "tbb", "workqueue") if layer == "default" else (layer,))

@@ -1,0 +1,107 @@
+"""The backend keeps NetworkX's contracts, as judged by NetworkX."""
+
+import os
+import pickle
+import re
+import subprocess
+import sys
+
+import pytest
+
+nx = pytest.importorskip("networkx")
+
+from gpuderand.networkx_backend import PARTICULAR_TESTS, Backend  # noqa: E402
+from gpuderand.networkx_info import get_info  # noqa: E402
+
+pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
+
+
+@pytest.fixture
+def mixed():
+    """Nodes of many types in no order, with a loop and an isolated node."""
+    graph = nx.gnp_random_graph(40, 0.15, seed=1)
+    kinds = [lambda n: -n, lambda n: f" v{n}", lambda n: (n, "x"), lambda n: frozenset([n])]
+    graph = nx.relabel_nodes(graph, {n: kinds[n % 4](n) for n in graph})
+    graph.add_edge(0, 0)
+    graph.add_node(2.5)
+    return graph
+
+
+def test_networkxs_own_tests_pass(tmp_path):
+    modules = [
+        f"networkx.algorithms.tests.test_{name}" for name in ("mis", "matching", "sparsifiers")
+    ]
+    options = ["-q", "-rxP", "-p", "no:cacheprovider", "--log-level=DEBUG", "--pyargs"]
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", *options, *modules],
+        env=os.environ | {"NETWORKX_TEST_BACKEND": "gpuderand", "NETWORKX_FALLBACK_TO_NX": "True"},
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout[-3000:]
+    excused = re.findall(r"(?m)^XFAIL \S*::(\w+)", done.stdout)
+    assert sorted(excused) == sorted(name for names in PARTICULAR_TESTS.values() for name in names)
+    called = set(re.findall(r"Using backend 'gpuderand' for call to '(\w+)'", done.stdout))
+    assert called == set(get_info()["functions"])
+
+
+def test_every_listed_function_is_dispatched():
+    for name in get_info()["functions"]:
+        assert callable(getattr(Backend, name))
+        assert "gpuderand" in getattr(nx, name).backends
+
+
+def test_independent_set_of_mixed_nodes(mixed):
+    chosen = nx.maximal_independent_set(mixed, [(2, "x"), 2.5], backend="gpuderand")
+    assert type(chosen) is list
+    assert {(2, "x"), 2.5} <= set(chosen) <= set(mixed)
+    assert all(u == v for u, v in mixed.subgraph(chosen).edges)
+    assert nx.is_dominating_set(mixed, chosen)
+    assert nx.maximal_independent_set(nx.Graph(), backend="gpuderand") == []
+
+
+def test_a_seed_chooses_among_the_sets():
+    def chosen(seed):
+        return tuple(nx.maximal_independent_set(nx.cycle_graph(60), seed=seed, backend="gpuderand"))
+
+    assert chosen(None) == chosen(None)
+    assert chosen(1) == chosen(1)
+    assert len({chosen(seed) for seed in range(5)}) == 5
+
+
+@pytest.mark.parametrize("nodes", [["absent"], [0]])
+def test_impossible_nodes_raise_as_in_networkx(mixed, nodes):
+    for backend in ("networkx", "gpuderand"):
+        with pytest.raises(nx.NetworkXUnfeasible):
+            nx.maximal_independent_set(mixed, nodes, backend=backend)
+
+
+def test_matching_is_made_of_the_graphs_own_edge_tuples(mixed):
+    matching = nx.maximal_matching(mixed, backend="gpuderand")
+    assert matching <= set(mixed.edges())
+    mixed.remove_edge(0, 0)
+    assert nx.is_maximal_matching(mixed, matching)
+
+
+def test_the_cached_conversion_follows_changes_and_pickles():
+    graph = nx.path_graph(2)
+    assert nx.maximal_matching(graph, backend="gpuderand") == {(0, 1)}
+    graph = pickle.loads(pickle.dumps(graph))
+    graph.add_edge(5, 4)
+    assert nx.maximal_matching(graph, backend="gpuderand") == {(0, 1), (5, 4)}
+
+
+@pytest.mark.parametrize("weight", [None, "length"])
+@pytest.mark.parametrize("stretch", [3, 4.5])
+def test_spanner_keeps_its_stretch(weight, stretch):
+    graph = nx.complete_graph(40)
+    for u, v, attributes in graph.edges(data=True):
+        attributes.update(length=1 + (u * v) % 9, weight=-1)
+    graph.add_node("alone")
+    kept = nx.spanner(graph, stretch, weight=weight, backend="gpuderand")
+    assert list(kept) == list(graph)
+    assert set(kept.edges) < set(graph.edges)
+    distances = dict(nx.shortest_path_length(kept, weight=weight))
+    for u, v, length in graph.edges(data=weight or "hops", default=1):
+        assert distances[u][v] <= stretch * length
