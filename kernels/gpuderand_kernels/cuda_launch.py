@@ -20,9 +20,9 @@ TALLY_WORDS = 2 * COUNTER_WORDS
 LEADING = (int, I64, int, I8)
 
 
-def takes_items(kernel: Kernel) -> bool:
-    """Whether ``kernel`` visits items, as opposed to rows or their pieces."""
-    return kernel.frame == typing.get_args(visits.ItemFrame)
+def takes_rows(kernel: Kernel) -> bool:
+    """Whether ``kernel`` visits whole rows, whose entries count as edge visits."""
+    return kernel.frame == typing.get_args(visits.RowFrame)
 
 
 def parameter_kinds(kernel: Kernel) -> list[type]:

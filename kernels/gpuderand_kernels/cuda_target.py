@@ -24,7 +24,7 @@ from gpuderand_kernels.cuda_launch import (
     STRIPES,
     TOTAL,
     VISITS,
-    takes_items,
+    takes_rows,
 )
 from gpuderand_kernels.functions import DEVICE_FUNCTIONS, Function, specialise
 from gpuderand_kernels.steps import Kernel
@@ -109,7 +109,7 @@ register_jitable(forceinline=True)(add_to_counter)
 
 def grid_loop(kernel: Kernel, **replacements: Any) -> Function:
     """The Python function that each CUDA thread of ``kernel`` runs."""
-    loop = _item_loop if takes_items(kernel) else _row_loop
+    loop = _row_loop if takes_rows(kernel) else _item_loop
     return specialise(loop, kernel.name, visit=kernel.visit, **replacements)
 
 
