@@ -1,0 +1,124 @@
+"""The levels of a distance oracle, each sampled from the last by a hitting set (GGHIR Algorithm 4).
+
+A vertex's pivot is its nearest source of a level. Its bunch holds the sources of each level
+that are nearer than its pivot of the next.
+"""
+
+from dataclasses import dataclass
+from math import ceil
+
+from gpuderand.algorithms.iterative_sampling import sample_hitting_set, sure_length
+from gpuderand.algorithms.nearest_sources import NearestSources
+from gpuderand.algorithms.run import Run
+from gpuderand.backends import Array, Backend, Rows
+from gpuderand.results.oracle_tables import Tables
+from gpuderand_kernels import bunches as steps
+
+# The sample is first chosen to hit lists in which it expects this many hits.
+EXPECTED_HITS = 1
+# A level may take this many times its expected entries before it is sampled again.
+SLACK = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    pivots: Array
+    pivot_distances: Array
+    keys: Array  # vertex << shift | source, for the bunches' entries
+    distance_bits: Array
+
+
+def build_tables(run: Run, lengths: Array, sources: Array, depth: int) -> Tables:
+    """The oracle of ``depth`` levels for the sorted ``sources``."""
+    backend, count = run.backend, run.rows.count
+    ratio, shift = max(len(sources), 1) ** (1 / depth), count.bit_length()
+    search, levels = NearestSources(backend, run.rows, lengths, sources), []
+    for level in range(depth):
+        above, attempts = None, 0
+        if level < depth - 1 and len(search.sources):
+            wanted = ratio ** (depth - 1 - level)
+            search, above, attempts = _sample_above(search, wanted, (SLACK * ratio - 1) * count)
+        _extend(search, len(search.sources))
+        levels.append(_level(search, shift))
+        left = 0 if above is None else len(above.sources)
+        run.record(
+            "rounding" if attempts else "top level",
+            len(search.sources),
+            len(search.sources) - left,
+            entries=len(levels[-1].keys),
+            passes=search.rank,
+            attempts=attempts,
+        )
+        run.advance(level + 1, depth)
+        if above is None or not left:
+            break
+        search = above
+    del search, above
+    return _tables(backend, levels, sources, shift)
+
+
+def _sample_above(
+    search: NearestSources, wanted: float, most_entries: float
+) -> tuple[NearestSources, NearestSources, int]:
+    """Choose about ``wanted`` of the sources. Returns the searches of both levels.
+
+    The sample hits short lists of nearest sources early. If the bunches then outgrow
+    ``most_entries``, the lists double, up to the length at which all of them must be hit.
+    """
+    backend, graph, sources = search.backend, search.graph, search.sources
+    p, attempts = min(wanted / len(sources), 1 / 2), 0
+    length = ceil(EXPECTED_HITS / p)
+    while True:
+        attempts += 1
+        _extend(search, length)
+        is_sure = search.is_complete or length > sure_length(32 * graph.count, p)
+        chosen = _sample(backend, search.lists(), len(sources), p, SLACK * wanted - 1)
+        above = NearestSources(backend, graph, search.lengths, sources[chosen])
+        search.limits = above.nearest_distances
+        entries = search.lists().entries
+        while not search.is_complete and (is_sure or entries <= most_entries):
+            search.advance(len(sources))
+            entries += len(search.growing)
+        if is_sure or entries <= most_entries:
+            return search, above, attempts
+        search, length = NearestSources(backend, graph, search.lengths, sources), 2 * length
+
+
+def _sample(backend: Backend, lists: Rows, universe: int, p: float, most: float) -> Array:
+    """A sample takes at most four times its share, so the last try here cannot be too large."""
+    sets = Rows(lists.offsets, lists.columns)
+    del lists
+    for share in (p, p / 2, p / 4):
+        sample = sample_hitting_set(backend, sets, universe, share, ordered=True)
+        chosen = backend.flagged(sample.chosen)
+        if len(chosen) <= most:
+            break
+    return chosen
+
+
+def _extend(search: NearestSources, length: int) -> None:
+    while search.rank < length and not search.is_complete:
+        search.advance(length + 1)
+
+
+def _level(search: NearestSources, shift: int) -> Level:
+    backend, xp, lists = search.backend, search.backend.xp, search.lists()
+    keys = xp.empty(lists.entries, "int64")
+    backend.run_rows(steps.bunch_keys, lists, sources=search.sources, shift=shift, keys=keys)
+    pivots = xp.concatenate([search.sources, xp.full(1, -1, "int32")])[search.nearest]
+    return Level(pivots, search.nearest_distances, keys, lists.values)
+
+
+def _tables(backend: Backend, levels: list[Level], sources: Array, shift: int) -> Tables:
+    """``levels`` is emptied, so that it is freed before the sort needs the memory."""
+    xp = backend.xp
+    pivots = xp.stack([level.pivots for level in levels], axis=1)
+    pivot_distances = xp.stack([level.pivot_distances for level in levels], axis=1)
+    keys = xp.concatenate([level.keys for level in levels])
+    bits = xp.concatenate([level.distance_bits for level in levels])
+    levels.clear()
+    keys, bits = backend.sort(keys, 0, 2 * shift, bits)
+    rows = backend.rows_from_keys(keys, shift, len(pivots))
+    return Tables(
+        sources, pivots, pivot_distances, rows.offsets, rows.columns, bits.view("float64")
+    )

@@ -1,0 +1,159 @@
+"""A distance oracle's file: an .npz archive of plain arrays, described in docs/distances.md."""
+
+import json
+import os
+import stat
+import zipfile
+from contextlib import suppress
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from gpuderand.backends import Array
+from gpuderand.columns import object_array, to_host
+from gpuderand.errors import InputError
+from gpuderand.labels import Labels
+from gpuderand.limits import check_memory
+from gpuderand.results.oracle import DistanceOracle
+from gpuderand.results.oracle_tables import Tables
+from gpuderand.stats import Stats
+
+VERSION = 1
+VERSION_NAME = "gpuderand_oracle_version"
+_DTYPES = Tables("<i4", "<i4", "<f8", "<i8", "<i4", "<f8")
+# A larger k changes nothing but the promise, which holds for this one too.
+_LARGEST_K = (1 << 63) - 1
+
+
+def save_oracle(oracle: DistanceOracle, path: str | os.PathLike[str]) -> None:
+    """Write a draft beside ``path``, and rename it once it is on the disk."""
+    target = os.path.realpath(path)
+    if os.path.exists(target) and not os.path.isfile(target):
+        raise InputError(f"{os.fspath(path)} is not a regular file; give the name of one")
+    draft = os.path.join(os.path.dirname(target), f".gpuderand-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            with suppress(OSError):  # a private file stays private
+                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            write_oracle(oracle, file)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    except OSError as error:
+        error.filename = os.fspath(path)  # the user never saw the draft's name
+        raise
+    finally:
+        with suppress(OSError):
+            os.unlink(draft)
+
+
+def write_oracle(oracle: DistanceOracle, file: BinaryIO) -> None:
+    arrays: dict[str, Any] = {
+        VERSION_NAME: np.array(VERSION, "<i8"),
+        "k": np.array(min(oracle.k, _LARGEST_K), "<i8"),
+        "labels": _encode_labels(to_host(oracle.labels)),
+    }
+    for name, array, dtype in zip(Tables._fields, oracle.tables, _DTYPES, strict=True):
+        arrays[name] = to_host(array).astype(dtype, copy=False)
+    np.savez(file, **arrays)
+
+
+def _encode_labels(labels: Array) -> Array:
+    if labels.dtype != object:
+        return labels.astype(labels.dtype.newbyteorder("<"))
+    return np.frombuffer(json.dumps(labels.tolist(), default=_plain).encode(), np.uint8)
+
+
+def _plain(label: Any) -> Any:
+    if isinstance(label, np.integer | np.floating | np.bool_):
+        return label.item()
+    raise InputError(f"cannot save the label {label!r}: use text, numbers or tuples of them")
+
+
+def read_oracle(path: str | os.PathLike[str]) -> DistanceOracle:
+    name = os.fspath(path)
+    try:
+        with open(name, "rb") as file:
+            return _parse(file)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{name}: {error.strerror}") from None
+
+
+def _parse(file: BinaryIO) -> DistanceOracle:
+    # The version comes first in the archive, so even a truncated file shows what it is.
+    if VERSION_NAME.encode() not in file.read(128):
+        raise InputError("it is not a saved distance oracle")
+    try:
+        with zipfile.ZipFile(file) as archive:
+            version = int(_read(archive, VERSION_NAME))
+            if version > VERSION:
+                raise InputError(
+                    f"it is in format version {version}, but this release reads only up to "
+                    f"version {VERSION}; upgrade gpuderand"
+                )
+            check_memory(sum(info.file_size for info in archive.infolist()), "loading it")
+            k, naming = int(_read(archive, "k")), _decode_labels(_read(archive, "labels"))
+            tables = Tables(*(_read(archive, name) for name in Tables._fields))
+        _require(version >= 1 and k >= 1, "its version or k is below 1")
+        _check_tables(tables, naming.count)
+    except InputError:
+        raise
+    except Exception as error:  # zipfile and NumPy report damage in a dozen ways
+        raise InputError(f"the oracle is damaged ({error}); build it again") from None
+    return DistanceOracle(k=k, naming=naming, tables=tables, stats=Stats("cpu", 0, 0, 0, 0, ()))
+
+
+def _read(archive: zipfile.ZipFile, name: str) -> Array:
+    with archive.open(f"{name}.npy") as member:
+        array = np.lib.format.read_array(member, allow_pickle=False)
+        _require(not member.read(1), f"{name} is longer than its shape")  # this checks the CRC
+    return array
+
+
+def _decode_labels(stored: Array) -> Labels:
+    _require(stored.ndim == 1, "labels has the wrong shape")
+    if stored.dtype == np.uint8:
+        labels = object_array(_as_tuples(json.loads(stored.tobytes())))
+        _require(len(set(labels.tolist())) == len(labels), "a label is repeated")
+        return Labels(len(labels), values=labels)
+    _require(stored.dtype in (np.int64, np.uint64), "labels has the wrong type")
+    _require((stored[1:] > stored[:-1]).all(), "the labels are not sorted")
+    count = len(stored)
+    if count and stored.dtype == np.int64 and int(stored[-1]) - int(stored[0]) == count - 1:
+        return Labels(count, first=int(stored[0]))  # a run is found without a search
+    return Labels(count, values=stored)
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+
+
+def _check_tables(tables: Tables, count: int) -> None:
+    """Queries index these arrays without bounds checks, so a checksum is not enough."""
+    sources, pivots, pivot_distances, starts, members, distances = tables
+    levels, size = pivots.shape[-1], len(members)
+    shapes = (len(sources),), (count, levels), (count, levels), (count + 1,), (size,), (size,)
+    for name, array, dtype, shape in zip(Tables._fields, tables, _DTYPES, shapes, strict=True):
+        _require(
+            (array.dtype, array.shape) == (dtype, shape), f"{name} has the wrong type or shape"
+        )
+    rises = starts[0] == 0 and starts[-1] == size and (starts[1:] >= starts[:-1]).all()
+    _require(rises, "starts does not rise from 0 to the number of members")
+    for name, array, least in (
+        ("sources", sources, 0),
+        ("pivots", pivots, -1),
+        ("members", members, 0),
+    ):
+        _require(((least <= array) & (array < count)).all(), f"{name} names no vertex")
+    is_sorted = np.ones(size + 1, bool)
+    is_sorted[1:-1] = members[1:] > members[:-1]
+    is_sorted[starts] = True
+    _require(is_sorted.all(), "a bunch is not sorted")
+    _require((distances >= 0).all() and (pivot_distances >= 0).all(), "a distance is not valid")
+
+
+def _require(holds: Any, fault: str) -> None:
+    if not holds:
+        raise ValueError(fault)
