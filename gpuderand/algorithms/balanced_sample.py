@@ -97,9 +97,7 @@ def _sample(run: Run, probabilities: Array, importance: Array) -> tuple[Array, A
     weights = stakes / ((means + 1) * (means + 1))
     counted, oversampling = probabilities * (probabilities >= NEGLIGIBLE), 1
     while True:
-        wanted = round_to_bits(xp, xp.minimum(counted * oversampling, 1.0), SIGNIFICANT_BITS)
-        masses = xp.rint(wanted * ONE).astype("int32")
-        chosen, halvings = _round(system, masses, weights)
+        chosen, halvings = _round(system, xp.minimum(counted * oversampling, 1.0), weights)
         hits, factor = system.hits(chosen), WINDOW * oversampling
         good = (hits >= (means - 1) * 0.5) & (hits <= (means + 1) * factor)
         run.record("rounding", len(good), int(good.sum()), halving_steps=halvings)
@@ -110,21 +108,21 @@ def _sample(run: Run, probabilities: Array, importance: Array) -> tuple[Array, A
         oversampling *= 2
 
 
-def _round(system: Incidences, masses: Array, weights: Array) -> tuple[Array, int]:
+def _round(system: Incidences, chances: Array, weights: Array) -> tuple[Array, int]:
     """The sample and the number of halving steps.
 
     The steps hold the size only loosely, so the cheapest moves of the last one are taken back
     until it is right.
     """
     backend, xp = system.backend, system.backend.xp
-    size = (int(masses.sum(dtype="int64")) + ONE // 2) >> FRACTION_BITS
+    masses = xp.rint(round_to_bits(xp, chances, SIGNIFICANT_BITS) * ONE).astype("int32")
     errors, steps, is_half = xp.zeros(len(weights), "int64"), 0, masses == ONE // 2
     for step in halving_steps(backend, Problem(masses, system.memberships, weights, errors=errors)):
         steps += 1
         if step.level > 1:
             is_half = masses == ONE // 2
     chosen = (masses > 0).view("int8")
-    if excess := int(chosen.sum()) - size:
+    if excess := int(chosen.sum()) - round(float_sum(chances)):
         movable = (is_half & (chosen == (excess > 0))).nonzero()[0]
         growth = weights * (errors * ((-2 if excess > 0 else 2) / ONE) + 1)
         exponent = fixed_point_exponent(growth, bits=GROWTH_BITS + len(growth).bit_length())

@@ -1,6 +1,6 @@
 """A sample as small as a random one, that misses as little: Φ ≤ 4 (GGHIR Theorem 7.9)."""
 
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Mapping, Set, Sized
 from itertools import chain
 from typing import Any
 
@@ -86,7 +86,7 @@ def _in_given_order(sets: Any) -> tuple[SetSystem, Rows | None]:
         return as_sets(sets), None
     if hasattr(sets, "shape") and not isinstance(sets, np.ndarray) and len(sets.shape) > 1:
         return as_sets(sets), None  # a sparse matrix
-    listed = [list(members) if isinstance(members, Iterator) else members for members in sets]
+    listed = [_with_length(members) for members in sets]
     system = as_sets(listed)
     owners = owners_of(np.fromiter(map(len, listed), np.int64, len(listed))).astype(np.int64)
     numbers = system.naming.find(list(chain.from_iterable(listed)), "sets")
@@ -96,3 +96,9 @@ def _in_given_order(sets: Any) -> tuple[SetSystem, Rows | None]:
     places = np.where(is_unordered[owners[firsts]], numbers[firsts], firsts)
     columns = system.rows.columns[np.lexsort((places, owners[firsts]))]
     return system, Rows(system.rows.offsets, columns)
+
+
+def _with_length(members: Any) -> Any:
+    """A generator as a list, so that it can be read twice."""
+    is_lazy = isinstance(members, Iterable) and not isinstance(members, Sized)
+    return list(members) if is_lazy else members

@@ -1,0 +1,109 @@
+"""Steps of the fractional hitting set problem, and of the local search on its rounding."""
+
+from gpuderand_kernels.arrays import F64, I8, I32, I64
+from gpuderand_kernels.atomics import atomic_add
+from gpuderand_kernels.bits import bit_length, scramble
+from gpuderand_kernels.hits import column_sum, score
+from gpuderand_kernels.steps import item_step, row_step
+
+# A fraction's unit. A forecast lies from -1 to 2, which must fit 32 bits.
+WHOLE = 1 << 29
+INT32_MAX = (1 << 31) - 1
+# The share of the elements that skip a sweep, in units of 2 ** -32.
+SITTING_OUT = (1 << 32) // 5
+# A sweep adds 2 ** -4 of its first penalty to an unhit set. It takes 2 ** -8 of its penalty from
+# a set with one hit, and twice that from one with more.
+RAISE_BITS, DECAY_BITS = 4, 8
+
+
+def least_amount(row: int, start: int, stop: int, columns: I32, amounts: F64) -> int:
+    least = INT32_MAX
+    for entry in range(start, stop):
+        least = min(least, int(amounts[columns[entry]]))
+    return least
+
+
+def store_least(row: int, least: int, minima: I32) -> int:
+    minima[row] = least
+    return 0
+
+
+row_minima = row_step(fold=least_amount, combine="min", finish=store_least)
+
+
+def move_dual(row: int, mass: int, dual_steps: F64, penalties: I32, duals: I32) -> int:
+    moved = duals[row] + int(dual_steps[row] * (WHOLE - mass))
+    duals[row] = max(0, min(moved, 2 * penalties[row] - 1))
+    return 0
+
+
+move_duals = row_step(fold=column_sum, finish=move_dual)
+
+
+def move_fraction(
+    element: int, load: int, primal_steps: F64, costs: I64, fractions: I32, forecasts: I32
+) -> int:
+    old = 0 + fractions[element]
+    move = int(max(primal_steps[element] * (load - costs[element]), -1.0 * WHOLE))
+    new = max(0, min(old + move, WHOLE))
+    fractions[element] = new
+    forecasts[element] = 2 * new - old
+    return 0
+
+
+move_fractions = row_step(fold=column_sum, finish=move_fraction)
+
+
+@item_step
+def set_turn(element: int, offsets: I64, turns: int, degrees: int, keys: I32) -> int:
+    """Key the element by its turn, then by its degree, which it returns.
+
+    Runs of rows of one length keep a GPU's warps together and a CPU's branches predictable.
+    """
+    degree = offsets[element + 1] - offsets[element]
+    keys[element] = ((scramble(element) * turns) >> 32) * degrees + min(degree, degrees - 1)
+    return degree
+
+
+def decide_flip(element: int, total: int, chosen: I8, costs: I64, salt: int, moves: I8) -> int:
+    """Flip unless the cost plus the penalties would grow.
+
+    Sitting out now and then breaks up pairs of one turn that would flip together for ever.
+    """
+    sign = 1 - 2 * (0 + chosen[element])
+    is_awake = scramble(element + salt) >= SITTING_OUT
+    move = sign * (is_awake & (sign * (costs[element] - total) <= 0))
+    chosen[element] += move
+    moves[element] = move
+    return 0
+
+
+decide_flips = row_step(fold=score, finish=decide_flip)
+
+
+def has_moved(element: int, moves: I8) -> bool:
+    return moves[element] != 0
+
+
+def move_hits(
+    element: int, start: int, stop: int, value: int, columns: I32, moves: I8, hits: I32
+) -> None:
+    for entry in range(start, stop):
+        atomic_add(hits, columns[entry], 0 + moves[element])
+
+
+apply_flips = row_step(when=has_moved, spread=move_hits)
+
+
+@item_step
+def adapt_penalty(row: int, hits: I32, first_penalties: I32, penalties: I32) -> None:
+    count, penalty = 0 + hits[row], 0 + penalties[row]
+    raised = ((first_penalties[row] >> RAISE_BITS) + 1) * (count == 0)
+    decayed = (penalty >> DECAY_BITS) * min(count, 2)
+    penalties[row] = min(penalty + raised - decayed, INT32_MAX)
+
+
+@item_step
+def rank_spare(element: int, costs: I64, salt: int, ranks: I32) -> None:
+    """Cheap elements first, and those within a factor of two in an order that ``salt`` picks."""
+    ranks[element] = (64 - bit_length(costs[element])) << 24 | scramble(element + salt) >> 8
