@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 NAMES = ("auto", "cpu", "cuda")
 
-# Smaller host input stays on the CPU, which finishes it sooner than CuPy can be imported.
+# Smaller host input stays on the CPU, where it need not wait for CuPy and the GPU to start.
 GPU_ENTRIES = 1 << 24
 
 

@@ -114,7 +114,7 @@ def simulating(gpu=None, piece_size=5):
     sys.modules["cupy"] = xp
     try:
         with (
-            mock.patch.object(cuda_device, "current_gpu", lambda: gpu),
+            mock.patch.object(cuda_device, "current_gpu", return_value=gpu),
             mock.patch.object(CudaBackend, "piece_size", piece_size),
             mock.patch.object(FakeCUDAModule, "shfl_down_sync", _shuffle_down, create=True),
         ):

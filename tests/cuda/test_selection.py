@@ -189,7 +189,7 @@ def test_unknown_architecture_is_an_error():
     require("numba-cuda")
     from gpuderand_kernels.cuda_binaries import step_cubin
 
-    with pytest.raises(Exception, match="(?i)unrecognized|sm_999"):
+    with pytest.raises(Exception, match=r"(?i)unrecognized|sm_999"):
         step_cubin(is_flagged.kernel, 999)
 
 
