@@ -15,7 +15,8 @@ import gpuderand as gd
 def in_range(count: int, neighbours: int) -> np.ndarray:
     """The pairs of scattered transmitters that hear each other: about ``neighbours`` each."""
     places = np.random.default_rng(1).random((count, 2))
-    return KDTree(places).query_pairs((neighbours / (np.pi * count)) ** 0.5, output_type="ndarray")
+    reach = (neighbours / (np.pi * count)) ** 0.5
+    return np.asarray(KDTree(places).query_pairs(reach, output_type="ndarray"))
 
 
 def main() -> None:

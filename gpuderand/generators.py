@@ -9,8 +9,8 @@ from gpuderand.limits import BYTES_PER_VERTEX, MAX_COUNT, check_count, check_mem
 from gpuderand.options import check_integer
 
 MAX_SCALE = MAX_COUNT.bit_length() - 1
-# The peak while the drawn ends are built into a graph.
-BYTES_PER_EDGE = 48
+# The peak while drawn edges become a graph: from 26 for a grid to 41 for R-MAT.
+BYTES_PER_EDGE = 40
 # The Graph 500 benchmark's chances of the four quadrants, cumulated, in 16-bit fixed point.
 _QUADRANTS = [round(share * 2**16) for share in (0.57, 0.76, 0.95)]
 

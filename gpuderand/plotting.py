@@ -17,6 +17,7 @@ MOST_NAMED_VERTICES = 40
 LAYOUT_STEPS = 150
 
 CHOSEN, FAINT, INK = "#d55e00", "#b8bec6", "#30343a"
+_NAME_STYLE = {"ha": "center", "va": "center", "size": 7, "zorder": 4, "parse_math": False}
 
 
 def plot_result(result: Result, path: Any = None) -> Any:
@@ -81,7 +82,8 @@ def _draw_answer(axes: Any, result: GraphResult) -> None:
     if graph.num_vertices <= MOST_NAMED_VERTICES:
         for label, place in zip(to_host(graph.labels).tolist(), places, strict=True):
             text = "".join(filter(str.isprintable, str(label)))[:12]
-            axes.text(*place, text, ha="center", va="center", size=7, zorder=4, parse_math=False)
+            drop = 0 if len(text) <= 3 else size**0.5 / 2 + 6  # a long name goes below its dot
+            axes.annotate(text, place, (0, -drop), textcoords="offset points", **_NAME_STYLE)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
 

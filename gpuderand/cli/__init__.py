@@ -1,5 +1,7 @@
 """The ``gpuderand`` command. NumPy and numba are imported only once there is work to do."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -14,6 +16,8 @@ DONE, FAILED, BAD_INPUT = 0, 1, 2
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, by default the process's own, and return its exit status."""
+    if arguments is None:
+        _spare_the_collector()
     try:
         with signals.immediate_interrupt(), console.notices():
             status = _run(sys.argv[1:] if arguments is None else arguments)
@@ -36,6 +40,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _abandon_output()
         place = "" if error.filename is None else f"{error.filename}: "
         return _fail(f"{place}{error.strerror or error}", BAD_INPUT)
+
+
+def _spare_the_collector() -> None:
+    """Scanning numba's many objects, as they load and again at exit, slows a small job."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _run(arguments: Sequence[str]) -> int:

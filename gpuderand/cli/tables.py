@@ -16,6 +16,8 @@ from gpuderand.columns import to_host
 
 # Bounds the memory of formatting, and the wait after Ctrl-C.
 CHUNK_ROWS = 1 << 18
+# Fewer rows are formatted before PyArrow could be imported.
+ARROW_ROWS = 1 << 15
 
 # Cells are searched and changed all at once, joined by a character that no file can hold.
 _JOINT = "\ud800"
@@ -74,7 +76,7 @@ def write_rows(
 ) -> None:
     """One line a row, with no header. Text passes through ``make_safe``, then is quoted."""
     for parts in zip(*map(_chunks, columns), strict=True):
-        if all(part.dtype.kind in "iu" for part in parts):
+        if len(parts[0]) >= ARROW_ROWS and all(part.dtype.kind in "iu" for part in parts):
             block = _integer_lines(parts, separator)
         else:
             rows = zip(*(_cells(part, separator, make_safe) for part in parts), strict=True)

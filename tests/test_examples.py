@@ -1,0 +1,49 @@
+"""The examples run, and what they print is right."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, milp
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+@pytest.fixture
+def example(capsys, monkeypatch):
+    def example(name):
+        monkeypatch.setattr(sys, "argv", [name])
+        variables = runpy.run_path(str(EXAMPLES / name), run_name="__main__")
+        return capsys.readouterr().out, variables
+
+    return example
+
+
+def test_demo(example):
+    out, _ = example("demo.py")
+    assert out.count("verified") == 2
+    assert out.endswith("reversed edges: True\n")
+
+
+def test_prune_related_samples(example):
+    out, _ = example("prune_related_samples.py")
+    assert out == "keep: father mother neighbour twin_b\ndrop: aunt daughter son twin_a\n"
+
+
+def test_multigrid_aggregation(example):
+    out, _ = example("multigrid_aggregation.py")
+    plain, preconditioned = map(int, re.findall(r"(\d+) iterations", out))
+    assert preconditioned * 5 < plain
+
+
+def test_set_cover(example):
+    out, variables = example("set_cover.py")
+    sets, result = variables["sets"], variables["result"]
+    every_town = LinearConstraint(sets.to_scipy(), lb=1)
+    rent = variables["rent"][sets.labels]
+    best = milp(rent, constraints=every_town, integrality=np.ones(len(rent))).fun
+    assert result.lower_bound - 1e-6 <= best <= result.cost + 1e-6
+    assert f"cost {variables['rent'][result.elements].sum()};" in out
