@@ -211,8 +211,7 @@ def test_the_constants_prove_progress_for_matchings():
     least, overloaded = sure / matching_rounds.CLASS_RATIO, matching_rounds.MAX_MARKS + 1
     assert weight * (overloaded - sure) ** 2 >= 2 * overloaded
     variance, squares = 1 / least + 2 * weight, 1 + 2 * weight * sure
-    # Sums of weight * |error| are at most sqrt(p * sum of weights); vertices with few edges
-    # have few elements, so their variance is bounded through the number of edges instead.
+    # Every edge has a top end, so all masses together are at most twice the top vertices'.
     worst = worst_potential(
         0, lambda p: variance * (1 + p**0.5), lambda p: (squares**0.5 + p**0.5) ** 2
     )

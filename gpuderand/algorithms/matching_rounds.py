@@ -9,9 +9,8 @@ from gpuderand.algorithms.run import Run
 from gpuderand.backends import Array, Backend, Rows
 from gpuderand.rounding.halving import round_gradually
 from gpuderand.rounding.linial import SWEEP_COLORS, linial_coloring
-from gpuderand.rounding.problem import ONE, Problem
+from gpuderand.rounding.problem import ONE, HalvingStep, Problem
 from gpuderand_kernels import mates as steps
-from gpuderand_kernels import potentials
 
 # With degrees up to d, an edge is marked with probability 2 ** SURE_BITS / d.
 SURE_BITS = 4
@@ -24,6 +23,8 @@ OVERLOAD_WEIGHT = 3 / (MAX_MARKS + 1)
 # A round takes this share of the graph's entries, if that is more than the least. Later
 # batches are cheaper for the matches of earlier ones, and per-edge state stays small.
 BATCH_SHARE, LEAST_BATCH = 1 / 8, 1 << 20
+# The edges are interleaved in parts of at most this many bits, which stay in cache.
+MAX_PART_BITS = 10
 
 
 class Matcher:
@@ -106,17 +107,23 @@ def _match_sparse(run: Run, graph: Rows, matcher: Matcher) -> Array:
     return matcher.mates
 
 
-def marking_problem(backend: Backend, edges: Rows, top: Array, level: int) -> Problem:
-    """The hitting set instance: an element for each edge, a constraint for each vertex."""
-    xp, count = backend.xp, edges.entries
-    ends = xp.empty(2 * count, "int32")
-    backend.run_rows(steps.list_ends, edges, top, ends=ends)
-    memberships = Rows(xp.arange(0, 2 * count + 1, 2, dtype="int64"), ends)
-    masses, targets = xp.full(count, ONE >> level, "int32"), xp.zeros(edges.count, "int64")
-    backend.run_rows(potentials.sum_masses, memberships, masses=masses, sums=targets)
+def _mark(backend: Backend, edges: Rows, top: Array, level: int) -> tuple[Rows, list[HalvingStep]]:
+    """The marks of a rounding with an element for each edge, a constraint for each vertex."""
+    xp = backend.xp
+    part_bits = min(max(edges.entries.bit_length() - 1 - steps.RUN_BITS, 0), MAX_PART_BITS)
+    tile = 1 << (part_bits + steps.RUN_BITS)
+    count = -(-edges.entries // tile) * tile  # the spare elements have no mass
+    masses, ends = xp.zeros(count, "int32"), xp.zeros(2 * count, "int32")
+    targets, shared = xp.zeros(edges.count, "int64"), {"part_bits": part_bits, "masses": masses}
+    backend.run_rows(
+        steps.list_ends, edges, top, mass=ONE >> level, ends=ends, targets=targets, **shared
+    )
     weights = xp.full(edges.count, OVERLOAD_WEIGHT, "float64")
     backend.run(steps.weigh_top, top, targets=targets, weights=weights)
-    return Problem(masses, memberships, weights, targets)
+    memberships = Rows.of_width(xp, ends, 2)
+    problem = Problem(masses, memberships, weights, targets, run_bits=steps.RUN_BITS)
+    halvings = round_gradually(backend, problem)
+    return backend.filter_rows(steps.marked_edge, edges, top, **shared), halvings
 
 
 def _match_top(
@@ -125,9 +132,7 @@ def _match_top(
     is_top = backend.xp.zeros(graph.count, "int8")
     is_top[top] = 1
     edges = backend.filter_rows(steps.stage_edge, graph, top, taken=matcher.taken, is_top=is_top)
-    problem = marking_problem(backend, edges, top, level)
-    halvings = round_gradually(backend, problem)
-    marked = backend.filter_rows(steps.marked_edge, edges, top, masses=problem.masses)
+    marked, halvings = _mark(backend, edges, top, level)
     if marked.longest > MAX_MARKS:
         top = top[marked.lengths()[top] <= MAX_MARKS]
     classes = _classes(backend, backend.induced(marked, top), top)

@@ -16,6 +16,13 @@ class Rows:
     columns: Array  # int32
     values: Array | None = None  # int64, one for each entry
 
+    @classmethod
+    def of_width(cls, xp: Any, columns: Array, width: int) -> "Rows":
+        """Rows that all have ``width`` entries."""
+        rows = cls(xp.arange(0, len(columns) + 1, width, dtype="int64"), columns)
+        rows.__dict__["longest"] = width if len(columns) else 0
+        return rows
+
     @property
     def count(self) -> int:
         return len(self.offsets) - 1

@@ -37,8 +37,8 @@ def defective_classes(
     weight. Two polynomials of degree t meet at t points at most, so one of t / share will do.
     """
     xp = backend.xp
-    # The extra point absorbs the rounding of the threshold.
-    family = polynomials_for(len(items), lambda degree: ceil(degree / share) + 1)
+    # With twice the points that are needed, at least every second one will do.
+    family = polynomials_for(len(items), lambda degree: 2 * ceil(degree / share) + 1)
     colors = xp.full(universe, steps.UNCOLORED, "int32")
     points = xp.full(universe, -1, "int32")
     points[items] = 0

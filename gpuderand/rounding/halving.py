@@ -41,7 +41,21 @@ def halving_steps(backend: Backend, problem: Problem, stop_level: int = 0) -> It
     for level in range(finest, stop_level, -1):
         members = backend.select(potentials.has_bit, len(masses), masses=masses, bit=ONE >> level)
         if len(members):
-            yield halving.step(members, level)
+            is_dense = GROUP * len(members) > len(masses)  # else runs share no cache lines
+            yield halving.step(members, level, problem.run_bits * is_dense)
+
+
+def _taper(classes: list[Array], variance: float, squared_masses: int) -> None:
+    """Halve the last class again and again, if long constraints call for it.
+
+    A class moves as one where a single constraint decides, so the last class's size is the
+    error that remains.
+    """
+    overshoot = squared_masses / GROUP**2
+    while 4 * overshoot > variance and len(classes[-1]) > 1 and len(classes) < 2 * GROUP:
+        last = classes.pop()
+        classes += [last[::2].copy(), last[1::2].copy()]
+        overshoot /= 4
 
 
 class _Halving:
@@ -53,16 +67,16 @@ class _Halving:
         self.bucket_size = round(steps / BUCKET_LOSS)
         xp, count = self.backend.xp, len(potential.masses)
         self.signs = xp.zeros(count, "int8")
-        self.slots = xp.empty(count, "int32")  # a member's position, which gives its size bucket
+        self.slots = xp.empty(count, "int32")  # a member's size bucket, and its place there
         self.slopes = xp.empty(0 if potential.conflicts is None else count, "int64")
         self.squared_errors = potential.squared_errors()
 
-    def step(self, members: Array, level: int) -> HalvingStep:
+    def step(self, members: Array, level: int, run_bits: int) -> HalvingStep:
         potential, count = self.potential, len(members)
         self.members, self.mass_step, self.x = members, ONE >> level, 2.0**-level
         self.sizes = self.backend.xp.zeros(2 * -(-count // GROUP), "int64")
         self.salt = scramble(level)
-        classes, mean_stake = self._color_by_hash()
+        classes, mean_stake = self._color_by_hash(run_bits)
 
         # The floor lets the size terms break ties where no constraint does.
         self.count_slope = max(SIZE_SHARE * mean_stake * self.x, 1.0)
@@ -73,9 +87,12 @@ class _Halving:
             self.signs[members] = 1
             conflicts_before = potential.conflict_cost(members, self.signs)
         before = self.squared_errors + conflicts_before
-        budget = self._budget(mean_stake, conflicts_before)
+        variance = (mean_stake + count) * count * self.x**2
+        squared_masses = potential.squared_masses()
+        budget = self._budget(variance, squared_masses, conflicts_before)
 
-        self._sweep(classes, potential.memberships, potential.weights, potential.errors)
+        _taper(classes, variance, squared_masses)
+        self._sweep(classes, potential.memberships, potential.weights, potential.errors, True)
         growth = self._measure() - before
         used_linial = growth > budget
         if used_linial:
@@ -86,7 +103,7 @@ class _Halving:
         scale = potential.unscaled
         return HalvingStep(level, count, scale(growth), scale(budget), used_linial)
 
-    def _color_by_hash(self) -> tuple[list[Array], int]:
+    def _color_by_hash(self, run_bits: int) -> tuple[list[Array], int]:
         count = len(self.members)
         order = self.backend.xp.empty(count, "int32")
         mean_stake = self.backend.total(
@@ -94,6 +111,7 @@ class _Halving:
             count,
             members=self.members,
             count=count,
+            run_bits=run_bits,
             salt=self.salt,
             slots=self.slots,
             order=order,
@@ -103,12 +121,10 @@ class _Halving:
         starts = [color * full + min(color, spare) for color in range(GROUP + 1)]
         return [order[starts[color] : starts[color + 1]] for color in range(GROUP)], mean_stake
 
-    def _budget(self, mean_stake: int, conflict_cost: int) -> float:
+    def _budget(self, variance: float, squared_masses: int, conflict_cost: int) -> float:
         """The most that the step adds under a colouring with ``color_share`` monochromatic."""
         potential, count = self.potential, len(self.members)
-        variance = (mean_stake + count) * count * self.x**2
         size_terms = 2 * self.count_slope * self.x * count
-        squared_masses = potential.squared_masses()
         pair_costs = squared_masses + conflict_cost + (GROUP - 1) * size_terms
         entries = potential.conflicts.entries if potential.conflicts is not None else 0
         truncation = 4 * (potential.constraints + count + potential.memberships.entries + entries)
@@ -143,9 +159,12 @@ class _Halving:
         return total
 
     def _sweep(
-        self, classes: list[Array], memberships: Rows, weights: Array, errors: Array
+        self, classes: list[Array], memberships: Rows, weights: Array, errors: Array, apart: bool
     ) -> None:
-        """GG Lemma 2.5, with one running sum for each constraint in place of its pairs."""
+        """GG Lemma 2.5, with one running sum for each constraint in place of its pairs.
+
+        ``apart`` says that no class has two members in one size bucket.
+        """
         potential, backend = self.potential, self.backend
         launches = []
         if potential.conflicts is not None:
@@ -175,7 +194,7 @@ class _Halving:
                 **self._size_buckets(),
             )
         )
-        launches.append(self._mover(memberships, errors, self.mass_step, self.mass_step))
+        launches.append(self._mover(memberships, errors, self.mass_step, self.mass_step, apart))
         for members in classes:
             for launch in launches:
                 launch(members)
@@ -183,7 +202,9 @@ class _Halving:
     def _size_buckets(self) -> dict[str, Array]:
         return {"slots": self.slots, "loads": self.potential.loads, "sizes": self.sizes}
 
-    def _mover(self, memberships: Rows, errors: Array, mass_step: int, error_step: int) -> Launch:
+    def _mover(
+        self, memberships: Rows, errors: Array, mass_step: int, error_step: int, apart: bool = False
+    ) -> Launch:
         return self.backend.bind_rows(
             expectations.apply_signs,
             memberships,
@@ -191,6 +212,7 @@ class _Halving:
             mass_step=mass_step,
             masses=self.potential.masses,
             error_step=error_step,
+            apart=apart,
             errors=errors,
             **self._size_buckets(),
         )
@@ -199,6 +221,8 @@ class _Halving:
         potential, members, step = self.potential, self.members, self.mass_step
         self._mover(potential.memberships, potential.errors, -step, -step)(members)
         self.sizes.fill(0)
+        self.by_slot = self.backend.xp.empty(len(members), "int32")
+        self.by_slot[self.slots[members]] = members
         buckets = cut_into_buckets(potential, members, self.bucket_size)
         classes = defective_classes(
             self.backend,
@@ -207,7 +231,7 @@ class _Halving:
             self.color_share,
             lambda pending, points, colors: self._clash(buckets, pending, points, colors),
         )
-        self._sweep(classes, buckets.memberships, buckets.weights, buckets.errors)
+        self._sweep(classes, buckets.memberships, buckets.weights, buckets.errors, False)
         self._mover(potential.memberships, potential.errors, 0, step)(members)
 
     def _clash(self, buckets: Buckets, pending: Array, points: Array, colors: Array) -> Array:
@@ -226,7 +250,7 @@ class _Halving:
         backend.run(
             bucket_steps.add_size_clashes,
             pending,
-            members=self.members,
+            members=self.by_slot,
             count=len(self.members),
             slots=self.slots,
             loads=potential.loads,

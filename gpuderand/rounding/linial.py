@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import count
 from math import isqrt
 
-from gpuderand.backends import Array, Backend, Rows
+from gpuderand.backends import Array, Backend, Rows, count_of
 from gpuderand_kernels import linial as steps
 
 # Going through this many classes one by one costs less than another reduction.
@@ -68,15 +68,15 @@ def _reduce(
     colors = backend.xp.zeros(out_rows.count, "int32")
     pending = out_rows.count if vertices is None else vertices
     for point in range((bound - 1) // family.prime):
-        backend.bind_rows(
-            steps.try_point,
-            out_rows,
-            old=old,
-            point=point,
-            width=family.width,
-            prime=family.prime,
-            colors=colors,
-        )(pending)
+        at = {"old": old, "point": point, "width": family.width, "prime": family.prime}
+        if point and count_of(pending) * out_rows.entries > out_rows.count**2:
+            # Evaluating once for each vertex is now cheaper than once for each entry. The
+            # table's values are constant polynomials.
+            table = backend.xp.empty(out_rows.count, "int32")
+            backend.run(steps.tabulate, out_rows.count, table=table, **at)
+            at |= {"old": table, "point": 0, "width": 31}
+        first = point * family.prime
+        backend.run_rows(steps.try_point, out_rows, pending, first=first, colors=colors, **at)
         pending = backend.select(steps.is_uncolored, pending, colors=colors)
         if not len(pending):
             return colors, (point + 1) * family.prime

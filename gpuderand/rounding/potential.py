@@ -4,10 +4,10 @@ from math import frexp, ldexp
 
 from gpuderand.backends import Array, Backend, Items
 from gpuderand.rounding.fixed_point import times_power_of_two
-from gpuderand.rounding.problem import Problem
+from gpuderand.rounding.problem import FRACTION_BITS, Problem
 from gpuderand_kernels import potentials as steps
 
-# The scale puts sum(weight * (mass + 1) ** 2), with all costs at full mass, below this power
+# The scale puts sum(weight * (mass + 1) ** 2), with a bound on the costs, below this power
 # of two. Accepted steps keep the potential within a small multiple of that sum and a rejected
 # one moves an error by at most its mass, so slopes and potentials stay below 2 ** 63.
 SCALED_BITS = 55
@@ -34,15 +34,16 @@ class Potential:
         self.weights = times_power_of_two(problem.weights, self.exponent)
         self.conflict_weight = 0.0
         self.costs = None
-        loads = rows.lengths()
-        if self.conflicts is not None:
-            self.conflict_weight = ldexp(problem.conflict_weight, self.exponent)
-            loads = loads + self.conflicts.lengths()
         if problem.costs is not None:
             self.costs = times_power_of_two(problem.costs, self.exponent).astype("int64")
-        self.loads = loads.astype("int32")  # the entries that an element brings to a step
+        self.loads = xp.empty(rows.count, "int32")  # the entries that an element brings to a step
         self.stakes = xp.empty(rows.count, "int64")  # the weight of its constraints
-        backend.run_rows(steps.weigh_elements, rows, weights=self.weights, stakes=self.stakes)
+        backend.run_rows(
+            steps.weigh_elements, rows, weights=self.weights, stakes=self.stakes, loads=self.loads
+        )
+        if self.conflicts is not None:
+            self.conflict_weight = ldexp(problem.conflict_weight, self.exponent)
+            self.loads += self.conflicts.lengths().astype("int32")
 
     def _magnitude(self, problem: Problem) -> int:
         """The exponent of a power of two above the sum of all terms."""
@@ -59,7 +60,10 @@ class Potential:
             )
             exponents.append(exponent + total.bit_length())
         if self.conflicts is not None and self.conflicts.values is not None:
-            total = max(int(self.conflicts.values.max()), 1) * self.conflicts.entries
+            # Enough entries at full mass to bound both any slope and the cost at the start.
+            elements = 1 + (int(self.masses.sum(dtype="int64")) >> FRACTION_BITS)
+            entries = min(self.conflicts.entries, self.conflicts.longest * elements)
+            total = max(int(self.conflicts.values.max()), 1) * entries
             exponents.append(frexp(problem.conflict_weight)[1] + total.bit_length())
         if problem.costs is not None and len(problem.costs):
             largest = float(abs(problem.costs).max())

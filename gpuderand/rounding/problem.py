@@ -30,6 +30,9 @@ class Problem:
     conflicts: Rows | None = None  # a symmetric graph on the elements, with values >= 0
     conflict_weight: float = 1.0
     costs: Array | None = None  # float64 for each element, finite, of either sign
+    # Promises that any 2 ** run_bits consecutive elements seldom share a constraint. They then
+    # get one colour, which makes the reads of a sweep contiguous.
+    run_bits: int = 0
 
 
 @dataclass(frozen=True)

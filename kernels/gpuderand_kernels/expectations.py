@@ -84,13 +84,18 @@ def move_mass(
     slots: I32,
     loads: I32,
     sizes: I64,
+    apart: int,
 ) -> int:
     sign = 0 + signs[element]
     if mass_step:
         masses[element] += sign * mass_step
         group = slots[element] >> GROUP_BITS
-        atomic_add(sizes, 2 * group, sign)
-        atomic_add(sizes, 2 * group + 1, sign * loads[element])
+        if apart:  # nobody else in this launch has the same bucket
+            sizes[2 * group] += sign
+            sizes[2 * group + 1] += sign * loads[element]
+        else:
+            atomic_add(sizes, 2 * group, sign)
+            atomic_add(sizes, 2 * group + 1, sign * loads[element])
     return sign
 
 

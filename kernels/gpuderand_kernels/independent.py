@@ -1,7 +1,7 @@
 """Steps that grow an independent set: by priority passes, or one colour class at a time."""
 
 from gpuderand_kernels.arrays import I8, I16, I32, I64
-from gpuderand_kernels.bits import bit_length, scramble
+from gpuderand_kernels.bits import scramble
 from gpuderand_kernels.functions import device_function
 from gpuderand_kernels.steps import item_step, row_step
 
@@ -21,12 +21,8 @@ def join(vertex: int, unopposed: int, joined: I8, removed: I8) -> int:
 
 
 def evict(vertex: int, start: int, stop: int, value: int, columns: I32, removed: I8) -> None:
-    last = stop - 1
-    for entry in range(start, stop, 4):
+    for entry in range(start, stop):
         removed[columns[entry]] = 1
-        removed[columns[min(entry + 1, last)]] = 1
-        removed[columns[min(entry + 2, last)]] = 1
-        removed[columns[min(entry + 3, last)]] = 1
 
 
 # For an independent class of vertices, none of which can therefore evict another.
@@ -47,10 +43,11 @@ def order_key(vertex: int, degree: int) -> int:
     are as likely in one order as in the other, but a mesh numbered along its lines is met in
     regular patterns, which gives larger sets and predictable branches.
     """
-    rank = degree
-    if degree >= 64:
-        dropped = bit_length(degree >> 5)
-        rank = 16 + 16 * dropped + (degree >> dropped)
+    rank, octaves = degree, 0
+    while rank >= 32:
+        rank >>= 1
+        octaves += 1
+    rank += 16 * octaves
     low = ((vertex & 0x0F) << 4) | ((vertex >> 4) & 0x0F)
     low = ((low & 0x33) << 2) | ((low >> 2) & 0x33)
     low = ((low & 0x55) << 1) | ((low >> 1) & 0x55)
@@ -73,13 +70,13 @@ def _place(vertex: int, keys: I16) -> int:
     return ((0 + keys[vertex]) << 32) | vertex
 
 
-def is_first(vertex: int, start: int, stop: int, columns: I32, keys: I16) -> int:
-    own, last = _place(vertex, keys), stop - 1
-    # Four at a time, repeating the last entry, so that a short row takes a single branch.
-    for entry in range(start, stop, 4):
-        first = min(_place(columns[entry], keys), _place(columns[min(entry + 1, last)], keys))
-        first = min(first, _place(columns[min(entry + 2, last)], keys))
-        if min(first, _place(columns[min(entry + 3, last)], keys)) < own:
+def is_first(vertex: int, start: int, stop: int, columns: I32, keys: I16, removed: I8) -> int:
+    # Evicted in this very pass means beaten by the evictor, so seeing it changes no result.
+    if removed[vertex]:
+        return 0
+    own = _place(vertex, keys)
+    for entry in range(start, stop):
+        if _place(columns[entry], keys) < own:
             return 0
     return 1
 

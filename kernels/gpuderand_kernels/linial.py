@@ -31,6 +31,11 @@ def is_uncolored(vertex: int, colors: I32) -> bool:
     return colors[vertex] == UNCOLORED
 
 
+@item_step
+def tabulate(vertex: int, old: I32, point: int, width: int, prime: int, table: I32) -> None:
+    table[vertex] = evaluate(0 + old[vertex], point, width, prime)
+
+
 def meets_neighbour(
     vertex: int, start: int, stop: int, columns: I32, old: I32, point: int, width: int, prime: int
 ) -> int:
@@ -41,9 +46,16 @@ def meets_neighbour(
 
 
 def take_free_point(
-    vertex: int, meetings: int, old: I32, point: int, width: int, prime: int, colors: I32
+    vertex: int,
+    meetings: int,
+    old: I32,
+    point: int,
+    width: int,
+    prime: int,
+    first: int,
+    colors: I32,
 ) -> int:
-    color = point * prime + evaluate(0 + old[vertex], point, width, prime)
+    color = first + evaluate(0 + old[vertex], point, width, prime)
     colors[vertex] = UNCOLORED if meetings else color
     return 0
 

@@ -1,7 +1,7 @@
 """Steps that grow a matching. ``taken`` repeats ``mates >= 0`` in a quarter of the cache."""
 
 from gpuderand_kernels.arrays import F64, I8, I32, I64
-from gpuderand_kernels.atomics import atomic_min
+from gpuderand_kernels.atomics import atomic_add, atomic_min
 from gpuderand_kernels.bits import LOW_32, lower_bound, scramble
 from gpuderand_kernels.filters import entry_filter
 from gpuderand_kernels.functions import device_function
@@ -9,6 +9,7 @@ from gpuderand_kernels.potentials import UNIT
 from gpuderand_kernels.steps import item_step, row_step
 
 NOBODY = (1 << 63) - 1
+RUN_BITS = 5
 
 
 @device_function
@@ -172,9 +173,32 @@ def stage_edge(vertex: int, entry: int, columns: I32, taken: I8, is_top: I8) -> 
     return -1 if (taken[other] != 0) | ((is_top[other] != 0) & (other < vertex)) else other
 
 
-def write_ends(vertex: int, start: int, stop: int, value: int, columns: I32, ends: I32) -> None:
+@device_function
+def _element(entry: int, part_bits: int) -> int:
+    """Interleaves 2 ** RUN_BITS parts of the edges, so that neighbours come from other rows."""
+    tile_bits = part_bits + RUN_BITS
+    place, part = entry & ((1 << part_bits) - 1), (entry >> part_bits) & ((1 << RUN_BITS) - 1)
+    return (entry >> tile_bits << tile_bits) | (place << RUN_BITS) | part
+
+
+def write_ends(
+    vertex: int,
+    start: int,
+    stop: int,
+    value: int,
+    columns: I32,
+    part_bits: int,
+    mass: int,
+    masses: I32,
+    ends: I32,
+    targets: I64,
+) -> None:
+    atomic_add(targets, vertex, mass * (stop - start))
     for entry in range(start, stop):
-        ends[2 * entry], ends[2 * entry + 1] = vertex, columns[entry]
+        element = _element(entry, part_bits)
+        masses[element], ends[2 * element], ends[2 * element + 1] = mass, vertex, columns[entry]
+    for entry in range(start, stop):
+        atomic_add(targets, columns[entry], mass)
 
 
 list_ends = row_step(spread=write_ends)
@@ -186,5 +210,5 @@ def weigh_top(vertex: int, targets: I64, weights: F64) -> None:
 
 
 @entry_filter
-def marked_edge(vertex: int, entry: int, columns: I32, masses: I32) -> int:
-    return 0 + columns[entry] if masses[entry] else -1
+def marked_edge(vertex: int, entry: int, columns: I32, part_bits: int, masses: I32) -> int:
+    return 0 + columns[entry] if masses[_element(entry, part_bits)] else -1

@@ -49,8 +49,9 @@ def row_weight(element: int, start: int, stop: int, columns: I32, weights: F64) 
     return total
 
 
-def store_stake(element: int, total: int, stakes: I64) -> int:
+def store_stake(element: int, total: int, offsets: I64, stakes: I64, loads: I32) -> int:
     stakes[element] = total
+    loads[element] = offsets[element + 1] - offsets[element]
     return 0
 
 
@@ -64,17 +65,27 @@ def has_bit(element: int, masses: I32, bit: int) -> int:
 
 @item_step
 def color_by_hash(
-    position: int, members: I32, count: int, salt: int, slots: I32, order: I32, stakes: I64
+    position: int,
+    members: I32,
+    count: int,
+    run_bits: int,
+    salt: int,
+    slots: I32,
+    order: I32,
+    stakes: I64,
 ) -> int:
-    """List the members by colour: each size bucket takes all colours, turned by a hash.
+    """List the members by colour. Runs of them take all colours in turn, from a hashed first.
 
-    Returns the member's stake over ``count``, which sums to the mean and cannot overflow.
+    A size bucket has one member of each such run, and so of each colour. Returns the member's
+    stake over ``count``, which sums to the mean and cannot overflow.
     """
-    group, full_groups = position >> GROUP_BITS, count >> GROUP_BITS
-    turn = scramble(group + salt) if group < full_groups else 0
-    color = (position + turn) & (GROUP - 1)
+    in_full_tile = position >> (GROUP_BITS + run_bits) < count >> (GROUP_BITS + run_bits)
+    bits = run_bits if in_full_tile else 0
+    tile, run = position >> (GROUP_BITS + bits), (position >> bits) & (GROUP - 1)
+    group, full_groups = (tile << bits) | (position & ((1 << bits) - 1)), count >> GROUP_BITS
+    color = (run + (scramble(tile + salt) if group < full_groups else 0)) & (GROUP - 1)
     member = members[position]
-    slots[member] = position
+    slots[member] = (group << GROUP_BITS) | run
     order[color * full_groups + min(color, count & (GROUP - 1)) + group] = member
     return int(stakes[member] * (1.0 / count))
 
