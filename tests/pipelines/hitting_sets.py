@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import numpy as np
 
 import gpuderand as gd
@@ -6,9 +8,9 @@ from tests.support.set_systems import random_sets
 
 
 def hitting_set(backend):
-    """An odd cycle leaves a gap for the search, and the set {9} forces an element."""
-    sets = [[k, (k + 1) % 5] for k in range(5)] + [[0, 1, 2, 3, 5, 6], [9], [9, 2], [6, 3]]
-    result = gd.hitting_set(sets, costs=[2, 2, 2, 2, 2, 1, 2, 1], backend=backend)
+    """All pairs of four elements leave a gap for the search, and the set {9} forces an element."""
+    sets = [*combinations(range(4), 2), range(6), [9], [9, 2], [5, 3], [4, 5]]
+    result = gd.hitting_set(sets, costs=[4, 4, 4, 4, 2, 1, 1], backend=backend)
     assert [entry.kind for entry in result.stats.history] == ["rounding", "search"]
     return [result.mask, result.duals]
 
