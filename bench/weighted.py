@@ -29,7 +29,8 @@ SET_FILES = [
     "scp41.txt",
     "scpcyc10.txt",
 ]
-REPEATS = 3
+# Graphs with this many edges are timed once.
+LARGE = 10**6
 
 
 def random_weights(count: int, seed: int = 0) -> Any:
@@ -86,7 +87,7 @@ def optimum(_: Sequence[str]) -> str:
         for seed in range(3):
             graph = weighted(generators.random_graph(2000, degree, seed), seed)
             exact = rustworkx.PyGraph()
-            edges = np.column_stack([graph.edge_ends(), graph.weights]).astype(int)
+            edges = np.c_[graph.edge_ends(), graph.weights].astype(int)
             exact.extend_from_weighted_edge_list(list(map(tuple, edges.tolist())))
             best = rustworkx.max_weight_matching(exact, weight_fn=int)
             result = gd.weighted_matching(graph, 0.1, backend="cpu")
@@ -114,13 +115,23 @@ def suitor(graph: gd.Graph) -> tuple[Contender, Callable[[Any], float]]:
     return Contender(run, check), lambda matcher: matcher.getMatching().weight(theirs)
 
 
+def run_once(contenders: dict[str, Contender]) -> dict[str, harness.Timing]:
+    timings = {name: harness.timed(contender.run) for name, contender in contenders.items()}
+    for name, contender in contenders.items():
+        if contender.check is not None:
+            contender.check(timings[name].answer)
+    return timings
+
+
 def matchings(names: Sequence[str]) -> str:
+    gd.weighted_matching(weighted(generators.rmat(12)), 0.02, backend="cpu")  # loads the kernels
     rows = []
     for name, plain in harness.suite(names):
         graph = weighted(plain)
         peer, weigh = suitor(graph)
         contenders = {"ours": harness.ours(gd.weighted_matching, graph, 0.1), "suitor": peer}
-        ours, theirs = harness.race(contenders, REPEATS if graph.num_edges < 10**6 else 1).values()
+        race = harness.race if graph.num_edges < LARGE else run_once
+        ours, theirs = race(contenders).values()
         result = ours.answer
         rows.append(
             [

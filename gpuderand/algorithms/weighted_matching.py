@@ -2,7 +2,7 @@
 
 Each round applies disjoint short augmentations, chosen by a hypergraph matching on their gains.
 The first rounds' augmentations are single edges. The search ends when the fractional dual proves
-the ratio, or when no augmentation that adds up to k = ⌊1/ε⌋ edges improves: cutting an optimum's
+the ratio, or when no augmentation that adds up to k = round(1/ε) edges improves: cutting an optimum's
 alternating paths at every (k + 1)-th edge then shows a ratio of k / (k + 1).
 """
 
@@ -81,7 +81,7 @@ def weighted_matching(
             weight=weight,
             upper_bound=upper_bound,
             epsilon=epsilon,
-            proved=weight >= (1 - epsilon) * upper_bound,
+            proved=_is_within(packing, Fraction(epsilon), bound),
             prices=run.export(packing.float_prices()),
             searched_depth=depth,
             stats=run.stats(),
@@ -109,6 +109,11 @@ def _edge_packing(run: Run, weights: Array) -> Packing:
     return Packing(run, Rows(offsets, ends), run.rows.count, weights, CAUTIOUS_ROUNDS)
 
 
+def _is_within(packing: Packing, share: Fraction, bound: int | Fraction) -> bool:
+    # Weights were rounded up, so the true value may be less by a unit for each matched edge.
+    return packing.value - min(packing.width, packing.sets.count) >= (1 - share) * bound
+
+
 def _improve(packing: Packing, epsilon: Fraction) -> int:
     """Returns k if no augmentation that adds up to k edges is left, or 0 if that is not known."""
     fractional = FractionalMatching(packing.backend, packing.sets, packing.width, packing.units)
@@ -116,18 +121,13 @@ def _improve(packing: Packing, epsilon: Fraction) -> int:
     packing.offer(fractional.dual())
     packing.round_from(fractional)
     packing.complete()
-
-    def is_within(share: Fraction) -> bool:
-        # Each unit was rounded up, so the true weight may be less by one for every edge.
-        return packing.value - packing.width >= (1 - share) * packing.bound
-
-    if is_within(POLISH * epsilon):
+    if _is_within(packing, POLISH * epsilon, packing.bound):
         return 0
     work = BASE_WORK + WORK_PASSES * packing.sets.entries
     augmenter = Augmenter(packing, fractional.elements, work)
-    needed = int(1 / epsilon)
+    needed = round(1 / epsilon)
     depth, squarings = min(2, needed), min(int(4 / epsilon).bit_length(), MAX_SQUARINGS)
-    while augmenter.work > 0 and not is_within(POLISH * epsilon):
+    while augmenter.work > 0 and not _is_within(packing, POLISH * epsilon, packing.bound):
         before = packing.value
         if found := augmenter.beam_search(depth):
             augmenter.augment(found)
@@ -135,7 +135,7 @@ def _improve(packing: Packing, epsilon: Fraction) -> int:
             continue
         if depth < min(needed, packing.width):
             depth = min(2 * depth, needed)
-        elif is_within(epsilon):
+        elif _is_within(packing, epsilon, packing.bound):
             break
         elif fractional.squarings < squarings:
             fractional.sharpen(fractional.squarings + 1, REFINING_UPDATES)

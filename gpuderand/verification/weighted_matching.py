@@ -22,7 +22,7 @@ from gpuderand.verification.common import (
 from gpuderand.verification.matching import check_mates
 
 TOLERANCE = 1e-9
-TINY = np.finfo(float).tiny
+TINY, HUGE = np.finfo(float).tiny, np.finfo(float).max
 # The search for augmentations sees weights rounded to this share of the largest, or finer.
 SEARCH_PRECISION = 2.0**-25
 
@@ -95,5 +95,6 @@ def check_weighted_matching(data: Any, result: WeightedMatching) -> None:
         refuse_edge(graph, sources, targets, better, "would make the matching heavier")
         bound = min(bound, weight * ((depth + 1) / depth))
     _check_figures(result, weight, bound)
-    if result.proved and not _reaches(weight, (1 - result.epsilon) * result.upper_bound):
+    least = (1 - result.epsilon) * min(result.upper_bound, HUGE)
+    if result.proved and not _reaches(weight, least):
         raise VerificationError(f"the weight is less than {1 - result.epsilon} of the upper bound")
