@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from gpuderand.backends import Array, Backend, Rows
 from gpuderand.backends.selection import home_backend, is_on_device, run_on
+from gpuderand.progress import ProgressBar
 from gpuderand.stats import Round, Stats
 
 T = TypeVar("T")
-
-# Shorter work finishes before a bar could be read.
-PROGRESS_DELAY_SECONDS = 0.5
 
 
 class Run:
@@ -22,17 +20,7 @@ class Run:
         self.rows = backend.adopt(source)
         self.history: list[Round] = []
         self._source = source
-        self._bar: Any = None
-        if progress:
-            from tqdm import tqdm
-
-            self._bar = tqdm(
-                desc=task,
-                total=1.0,
-                delay=PROGRESS_DELAY_SECONDS,
-                leave=False,
-                bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed}",
-            )
+        self._bar = ProgressBar(task) if progress else None
 
     def record(self, kind: str, remaining: int, achieved: int, **details: int) -> None:
         """Note a finished round."""
@@ -41,7 +29,7 @@ class Run:
     def advance(self, done: float, total: float) -> None:
         """Show that ``done`` of ``total`` is behind us."""
         if self._bar is not None and total > 0:
-            self._bar.update(max(0.0, min(1.0, done / total) - self._bar.n))
+            self._bar.share = min(1.0, done / total)
 
     def export(self, array: Array) -> Array:
         """An array of the backend, moved to where the input lives."""
