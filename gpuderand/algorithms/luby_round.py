@@ -95,7 +95,7 @@ def marking_problem(backend: Backend, graph: Rows) -> tuple[Problem, Array]:
         steps.set_tags, rows, unsure, graph_offsets=graph.offsets, levels=levels, tags=tags
     )
     charged = backend.filter_rows(steps.charged_edge, graph, unsure, tags=tags)
-    conflicts = Rows(charged.offsets, charged.columns, xp.empty(charged.entries, "int64"))
+    conflicts = backend.with_values(charged, 0)
     backend.run_rows(steps.set_charges, conflicts, unsure, tags=tags)
     problem = Problem(
         masses, rows, weights, targets, conflicts=conflicts, conflict_weight=CONFLICT_WEIGHT

@@ -6,6 +6,7 @@ from gpuderand.algorithms.matching_passes import matching_passes
 from gpuderand.algorithms.matching_rounds import merge, rounding_mates
 from gpuderand.algorithms.run import Run, solve
 from gpuderand.backends import Array, Backend, Rows
+from gpuderand.distributed import accepts_dask
 from gpuderand.interop import as_graph
 from gpuderand.options import check_choice
 from gpuderand.results.matching import Matching
@@ -23,6 +24,7 @@ def matching_mates(run: Run, graph: Rows, method: str = "auto") -> Array:
     return mates
 
 
+@accepts_dask()
 def maximal_matching(
     graph: Any, *, method: str = "auto", backend: str | Backend = "auto", progress: bool = False
 ) -> Matching:
@@ -31,7 +33,7 @@ def maximal_matching(
     Parameters
     ----------
     graph
-        A ``Graph``, or anything that ``as_graph`` takes. Weights are ignored.
+        A ``Graph``, anything that ``as_graph`` takes, or a Dask data frame. Weights are ignored.
     method
         ``"rounding"`` derandomizes every round. ``"auto"`` runs cheap passes for as long as
         they keep removing edges, and finishes by rounding if they stall.

@@ -12,6 +12,7 @@ from gpuderand.algorithms.luby_round import Progress, luby_round
 from gpuderand.algorithms.priority_passes import priority_passes
 from gpuderand.algorithms.run import Run, solve
 from gpuderand.backends import Array, Backend, Rows
+from gpuderand.distributed import accepts_dask
 from gpuderand.interop import as_graph
 from gpuderand.options import check_choice, check_integer, check_seed
 from gpuderand.results.independent_set import IndependentSet
@@ -39,6 +40,7 @@ def independent_flags(run: Run, graph: Rows, method: str = "auto", seed: int = 0
     return members
 
 
+@accepts_dask(priority=None, distance=1)
 def mis(
     graph: Any,
     *,
@@ -55,7 +57,7 @@ def mis(
     Parameters
     ----------
     graph
-        A ``Graph``, or anything that ``as_graph`` takes. Weights are ignored.
+        A ``Graph``, anything that ``as_graph`` takes, or a Dask data frame. Weights are ignored.
     method
         ``"rounding"`` derandomizes every round. ``"auto"`` runs cheap passes for as long as
         they keep removing edges, and a rounding round whenever they stall. ``"luby"`` and

@@ -113,7 +113,7 @@ def draw_sample(backend: Backend, graph: Rows, price_edges: bool = False) -> Sam
         # A sample with as many edges as may be gathered costs as much as missing everything.
         problem = replace(
             problem,
-            conflicts=Rows(graph.offsets, graph.columns, xp.ones(graph.entries, "int64")),
+            conflicts=backend.with_values(graph, 1),
             conflict_weight=int(volumes.sum()) / (GATHER_FACTOR * count),
         )
     halvings = round_gradually(backend, problem)

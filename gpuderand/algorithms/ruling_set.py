@@ -10,6 +10,7 @@ from gpuderand.algorithms.ruling_linear import linear_flags
 from gpuderand.algorithms.ruling_sublinear import sublinear_flags
 from gpuderand.algorithms.run import Run, solve
 from gpuderand.backends import Backend
+from gpuderand.distributed import accepts_dask
 from gpuderand.interop import as_graph
 from gpuderand.options import check_choice
 from gpuderand.results.ruling_set import RulingSet
@@ -17,6 +18,7 @@ from gpuderand.results.ruling_set import RulingSet
 METHODS = {"linear": linear_flags, "sublinear": sublinear_flags}
 
 
+@accepts_dask()
 def ruling_set(
     graph: Any, *, method: str = "linear", backend: str | Backend = "auto", progress: bool = False
 ) -> RulingSet:
@@ -25,7 +27,7 @@ def ruling_set(
     Parameters
     ----------
     graph
-        A ``Graph``, or anything that ``as_graph`` accepts. Weights are ignored.
+        A ``Graph``, anything that ``as_graph`` accepts, or a Dask data frame. Weights are ignored.
     method : {"linear", "sublinear"}
         ``linear`` solves a few subgraphs of O(n) edges, one after another. ``sublinear`` thins
         the graph one degree class at a time, and then solves one subgraph of low degree.

@@ -212,6 +212,14 @@ class Backend(ABC):
         keys, values = self.sort(keys, 32, 32 + max(width - 1, 0).bit_length(), values)
         return self.rows_from_keys(keys, 32, width, values)
 
+    def with_values(self, rows: Rows, value: int) -> Rows:
+        """``rows`` with ``value`` at every entry, in an array that lives where the entries do."""
+        return Rows(rows.offsets, rows.columns, self.xp.full(rows.entries, value, "int64"))
+
+    def at_columns(self, table: Array, rows: Rows) -> Array:
+        """``table[column]`` for every entry, for row steps to read."""
+        return table[rows.columns]
+
     def group(self, items: Array, classes: Array, count: int) -> Rows:
         """Row ``c`` lists, in order, the items with ``classes[item] == c``, below ``count``."""
         keys = self.xp.empty(len(items), "int64")

@@ -10,7 +10,10 @@ Array: TypeAlias = Any
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Row ``r`` holds the entries from ``offsets[r]`` up to ``offsets[r + 1]``."""
+    """Row ``r`` holds the entries from ``offsets[r]`` up to ``offsets[r + 1]``.
+
+    On a cluster, ``columns`` and ``values`` are handles whose contents only the backend reaches.
+    """
 
     offsets: Array  # int64
     columns: Array  # int32

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 from gpuderand import __version__
-from gpuderand.cli import console, generate, inputs, solve, tools
+from gpuderand.cli import cluster, console, generate, inputs, solve, tools
 from gpuderand.cli.commands import discover
 from gpuderand.cli.spec import Command, Option
 
@@ -126,6 +126,8 @@ def _add_algorithm(choices: Any, command: Command) -> None:
     _add_options(parser, command.options)
     parser.add_argument("--backend", choices=("auto", "cpu", "cuda"), default="auto")
     _add_input(parser, command.reads)
+    if command.on_dask:
+        cluster.add_options(parser)
     group = parser.add_argument_group("output")
     group.add_argument(
         "-o",

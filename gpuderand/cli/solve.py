@@ -8,22 +8,31 @@ from dataclasses import asdict
 from typing import Any
 
 import gpuderand
-from gpuderand.cli import console, destinations, inputs, report
-from gpuderand.cli.spec import Command, OutputFile
+from gpuderand.cli import cluster, console, destinations, inputs, report
+from gpuderand.cli.spec import Command, OutputFile, Values
 
 
 def run(command: Command, options: Namespace) -> None:
     _check_paths(command, options)
     seconds: dict[str, float] = {}
-    with _timed(seconds, "read"):
-        data = inputs.read_input(command.reads, options)
-        values = inputs.load_values(command.options, options, data)
+    values: Values = {}
     function = command.function or getattr(gpuderand, command.name.replace("-", "_"))
-    keywords = {
-        o.keyword: values[o.keyword] for o in command.options if o.passed and o.keyword in values
-    }
-    with _timed(seconds, "solve"):
-        result = function(data, backend=options.backend, progress=console.is_terminal(), **keywords)
+    start = time.perf_counter()
+
+    def solve(data: Any, backend: Any) -> Any:
+        values.update(inputs.load_values(command.options, options, data))
+        seconds["read"] = time.perf_counter() - start
+        passed = {o.keyword for o in command.options if o.passed}
+        keywords = {name: value for name, value in values.items() if name in passed}
+        with _timed(seconds, "solve"):
+            return function(data, backend=backend, progress=console.is_terminal(), **keywords)
+
+    if cluster.is_wanted(options):
+        result = cluster.solve(options, solve)
+        data = result.graph
+    else:
+        data = inputs.read_input(command.reads, options)
+        result = solve(data, options.backend)
     if options.verify:
         with _timed(seconds, "verify"), console.busy("verifying"):
             gpuderand.verify(data, result)

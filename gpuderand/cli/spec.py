@@ -133,6 +133,7 @@ class Command:
     answer: Callable[[Any, Values], Columns | None] | None = None
     # check(data, answer_file, values) -> summary, or VerificationError. Enables ``verify NAME``.
     check: Callable[[Any, Any, Values], dict[str, Any]] | None = None
+    on_dask: bool = False  # whether it takes --scheduler and --workers
 
 
 SEED = Integer("seed", "seed of a randomized method")

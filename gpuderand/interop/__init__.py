@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpuderand.columns import library_of
+from gpuderand.distributed import is_distributed, refusal
 from gpuderand.errors import InputError
 from gpuderand.graph import Graph
 from gpuderand.headings import Choice
@@ -48,6 +49,8 @@ def as_graph(
     """
     if isinstance(data, Graph):
         return data
+    if is_distributed(data):
+        raise refusal()
     choice = Choice(source, target, weight)
     options = {"source": source, "target": target, "weight": weight}
     if isinstance(data, str | os.PathLike):
@@ -87,6 +90,8 @@ def as_sets(data: Any) -> SetSystem:
     """
     if isinstance(data, SetSystem):
         return data
+    if is_distributed(data):
+        raise refusal()
     if isinstance(data, str | os.PathLike):
         from gpuderand.io import read_sets
 

@@ -98,7 +98,7 @@ def _check_format(format: str | None, known: tuple[str, ...]) -> None:
 
 
 @contextmanager
-def _naming_errors(name: str) -> Iterator[None]:
+def naming_errors(name: str) -> Iterator[None]:
     name = "standard input" if name == "-" else name if name.isprintable() else repr(name)
     try:
         yield
@@ -117,7 +117,7 @@ def _read(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name, not {type(path).__name__}")
     name = os.fsdecode(path)
-    with _naming_errors(name):
+    with naming_errors(name):
         content = _parse(name, wanted, format, choice)  # the text is freed before the build
         if isinstance(content, SetSystem):
             return content

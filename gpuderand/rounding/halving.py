@@ -241,7 +241,7 @@ class _Halving:
         backend.run_rows(
             bucket_steps.bucket_clashes,
             buckets.members,
-            entry_points=points[buckets.members.columns],
+            entry_points=backend.at_columns(points, buckets.members),
             weights=buckets.weights,
             step=self.x,
             colors=colors,

@@ -10,5 +10,6 @@ COMMANDS = [
         example="graph.mtx -o pairs.csv",
         options=[Choice("method", "default: auto", ("auto", "rounding"))],
         check=checks.maximal_matching,
+        on_dask=True,
     )
 ]

@@ -31,5 +31,6 @@ COMMANDS = [
         ],
         answer=set_or_complement,
         check=checks.independent_set,
+        on_dask=True,
     )
 ]

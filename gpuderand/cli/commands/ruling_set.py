@@ -11,5 +11,6 @@ COMMANDS = [
         options=[Choice("method", "default: linear", ("linear", "sublinear")), COMPLEMENT],
         answer=set_or_complement,
         check=checks.ruling_set,
+        on_dask=True,
     )
 ]

@@ -1,0 +1,132 @@
+"""One call on a cluster, from reading the parts to letting go of them."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+
+from gpuderand.backends import Array
+from gpuderand.backends.selection import NAMES
+from gpuderand.distributed import HOW_TO_COLLECT
+from gpuderand.errors import BackendError, InputError
+from gpuderand.graph import Graph
+from gpuderand.options import check_choice
+from gpuderand.results.base import GraphResult
+
+try:
+    import dask
+    from dask.utils import parse_bytes
+    from distributed import Client
+except ImportError as error:
+    raise BackendError(f"a cluster needs Dask ({error}); install the extra dask") from error
+
+from gpuderand.distributed import loading
+from gpuderand.distributed.backend import DaskBackend
+from gpuderand.distributed.cluster import Cluster
+from gpuderand.distributed.parts import FrameSource, Source
+from gpuderand.distributed.session import Session
+from gpuderand.distributed.wire import WorkerLostError
+
+R = TypeVar("R", bound=GraphResult)
+Job = Callable[[Graph, DaskBackend], R]
+
+GATHER_SETTING, GATHER_DEFAULT = "gpuderand.gather-limit", "64 MiB"
+
+
+class GraphOutline(Graph):
+    """What a result keeps of a distributed graph: its labels and its counts."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.naming, self.cleaning, self._weights = graph.naming, graph.cleaning, None
+        self._num_edges = graph.num_edges
+
+    @property
+    def adjacency(self) -> NoReturn:  # type: ignore[override]
+        raise InputError(f"this graph's edges were on a cluster; to use them, {HOW_TO_COLLECT}")
+
+    @property
+    def num_vertices(self) -> int:
+        return self.naming.count
+
+    @property
+    def num_edges(self) -> int:
+        return self._num_edges
+
+    @cached_property
+    def labels(self) -> Array:
+        return self.naming.take(np.arange(self.num_vertices))
+
+
+def solve_frame(algorithm: Callable[..., R], frame: Any, options: dict[str, Any]) -> R:
+    """``algorithm(frame, **options)`` on the current client's cluster."""
+    source, choice = FrameSource(frame), options.get("backend", "auto")
+    check_choice("backend", choice, NAMES)
+    try:
+        client = Client.current()
+    except ValueError:
+        raise BackendError(
+            f"a Dask data frame needs a distributed.Client; start one, or {HOW_TO_COLLECT}"
+        ) from None
+
+    def job(graph: Graph, backend: DaskBackend) -> R:
+        return algorithm(graph, **options | {"backend": backend})
+
+    # Solving the empty graph refuses a bad option before the cluster has done any work.
+    checked = {name: value for name, value in options.items() if name != "required"}
+    algorithm([], **checked | {"backend": "cpu", "progress": False})
+    return solve_on_cluster(client, source, choice, job)
+
+
+def solve_on_cluster(client: Any, source: Source, choice: str, job: Job[R]) -> R:
+    """Run ``job`` on the graph of ``source``, with that choice of backend on the workers.
+
+    Every part holds edges of every shard, so making a lost shard again means reading them all.
+    The whole call therefore starts over, on the workers that there are then.
+    """
+    cluster, limit = Cluster(client), _gather_limit()
+    restarts = dask.config.get("distributed.scheduler.allowed-failures")
+    while True:
+        try:
+            return _attempt(cluster, source, choice, limit, job)
+        except WorkerLostError as error:
+            loss = "a worker" if error.args[0] is None else f"the worker at {error.args[0]}"
+        except (BackendError, InputError):
+            raise
+        except Exception:  # Dask has many ways of saying that the scheduler is gone
+            cluster.workers()
+            raise
+        cluster.workers()
+        if not restarts:
+            raise BackendError(
+                f"lost {loss}, and no restart is left; if workers ran out of memory, add more"
+            )
+        restarts -= 1
+        warnings.warn(f"lost {loss}; starting over", RuntimeWarning, stacklevel=4)
+
+
+def _attempt(cluster: Cluster, source: Source, choice: str, limit: int, job: Job[R]) -> R:
+    with ExitStack() as stack:
+        with loading.computed_parts(cluster, source) as futures:
+            session = stack.enter_context(closing(Session(cluster)))
+            session.open(choice)
+            key = session.new_key(session)
+            has_text = loading.take_parts(session, futures, key)
+        graph = loading.build_graph(session, key, has_text and source.is_spelled)
+        backend = DaskBackend(session, limit)
+        graph.adjacency = backend.gathered_if_small(graph.adjacency)
+        return replace(job(graph, backend), graph=GraphOutline(graph))
+
+
+def _gather_limit() -> int:
+    setting = dask.config.get(GATHER_SETTING, GATHER_DEFAULT)
+    try:
+        limit = parse_bytes(setting)
+    except (AttributeError, OverflowError, TypeError, ValueError):
+        limit = -1
+    if limit < 0:
+        raise InputError(f"{GATHER_SETTING} must be a size such as '64 MiB', not {setting!r}")
+    return limit

@@ -1,0 +1,150 @@
+"""A folder of Parquet or text parts, each read on a worker by the readers of single files."""
+
+import os
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from dask.delayed import delayed
+
+from gpuderand.distributed.parts import Column, Part, reading_a_part
+from gpuderand.errors import InputError
+from gpuderand.headings import Choice, simplify
+from gpuderand.io import binary, detection, edge_lists
+from gpuderand.io.edges import Edges
+from gpuderand.io.layout import Layout, find_layout
+from gpuderand.io.reading import naming_errors
+from gpuderand.io.source import as_text, load
+from gpuderand.numbering import Coded
+
+FORMATS = ("csv", "edgelist", "parquet")
+
+_PACKED = re.compile(r"(\.(gz|bz2|xz|zstd?|zip))+$")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What the part at ``path`` says of its columns, which holds for the other parts too."""
+
+    path: str
+    names: list[str] | None
+    layout: Layout | None = None  # of a text
+
+
+class FolderSource:
+    """The files under ``folder``, or that one file. Every worker must see the same paths."""
+
+    is_spelled = True
+
+    def __init__(self, folder: str, choice: Choice, format: str | None = None) -> None:
+        if format not in (None, *FORMATS):
+            raise InputError(f"a cluster reads {', '.join(FORMATS)} parts, not {format}")
+        self.paths = [str(path) for path in _list_parts(folder)]
+        self.choice, self.format = replace(choice, weight=False), format
+
+    def tasks(self) -> list[Any]:
+        # A small part may hold too little to tell a header from an edge.
+        sizes = [os.path.getsize(path) for path in self.paths]
+        least = max(sizes) / 2
+        leader = next(path for path, size in zip(self.paths, sizes, strict=True) if size >= least)
+        heading = delayed(read_heading, pure=False)(leader, self.choice, self.format)
+        read = delayed(read_part, pure=False)
+        return [read(path, self.choice, self.format, heading) for path in self.paths]
+
+    def describe(self, number: int) -> str:
+        return self.paths[number]
+
+
+def _list_parts(folder: str) -> list[Path]:
+    root = Path(folder).expanduser().absolute()
+    if root.is_file():
+        return [root]
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: cannot be read: {error.strerror}")
+
+    paths = []
+    for parent, folders, files in os.walk(root, onerror=refuse, followlinks=True):
+        # Spark and Dask write markers, checksums and metadata under such names.
+        folders[:] = [name for name in folders if not name.startswith((".", "_"))]
+        paths += [Path(parent, name) for name in files if not name.startswith((".", "_"))]
+    if not paths:
+        raise InputError(f"{folder}: the folder holds no part")
+    paths.sort()
+    for path in paths:
+        if _kind(path) != _kind(paths[0]):
+            raise InputError(
+                f"{folder}: {paths[0].name!r} and {path.name!r} are not parts of one table; "
+                "move the odd one out, or start its name with an underscore"
+            )
+    return paths
+
+
+def _kind(path: Path) -> str:
+    return Path(_PACKED.sub("", path.name.lower())).suffix.strip(".0123456789")
+
+
+def _content(path: str, format: str | None) -> tuple[bytes, bool]:
+    """A part's bytes, and whether they are Parquet."""
+    data, suffix = load(path)
+    looks_so = data.startswith(b"PAR1\x15") or suffix in (".parquet", ".parq", ".pq")
+    if format == "parquet" or (format is None and looks_so):
+        return data, True
+    text = as_text(data)
+    if format is None and (marked := detection.marked_format(text)):
+        raise InputError(f"a cluster reads tables of edges, not the format {marked}")
+    return text, False
+
+
+def read_heading(path: str, choice: Choice, format: str | None) -> Heading:
+    with reading_a_part(), naming_errors(path):
+        data, is_parquet = _content(path, format)
+        if is_parquet:
+            return Heading(path, binary.parquet_names(data))
+        layout = find_layout(data, choice)
+        return Heading(path, layout.names, layout)
+
+
+def read_part(path: str, choice: Choice, format: str | None, heading: Heading) -> Part:
+    with reading_a_part(), naming_errors(path):
+        data, is_parquet = _content(path, format)
+        if is_parquet:
+            _check_names(binary.parquet_names(data), heading)
+            edges = binary.read_parquet(data, choice)
+        else:
+            layout = _layout_under(find_layout(data, choice), heading)
+            records = edge_lists.scan_table(data, layout)
+            edges = edge_lists.read_table(records, layout, choice, wary=format is None)
+        del data
+        return Part(*_label_columns(edges))
+
+
+def _layout_under(own: Layout, heading: Heading) -> Layout:
+    if own.names is not None:
+        _check_names(own.names, heading)
+    elif (leading := heading.layout) is not None and leading.names is not None:
+        # The reader drops a row that repeats these names, so a header need not be recognised.
+        return replace(leading, separator=own.separator, start=own.start, has_titles=False)
+    return own
+
+
+def _check_names(names: list[str], heading: Heading) -> None:
+    def listed(names: list[str]) -> str:
+        return ", ".join(map(repr, names[:20]))
+
+    if heading.names is None:
+        raise InputError(f"{listed(names)} looks like a header, but {heading.path} has none")
+    if list(map(simplify, names)) != list(map(simplify, heading.names)):
+        raise InputError(
+            f"its columns are {listed(names)}, but those of {heading.path} are "
+            f"{listed(heading.names)}"
+        )
+
+
+def _label_columns(edges: Edges) -> list[Column]:
+    if edges.naming.are_integers:
+        return [edges.naming.take(end) for end in edges.ends]
+    values = edges.naming.take(np.arange(edges.naming.count)).tolist()
+    return [Coded(values, end) for end in edges.ends]
