@@ -11,7 +11,7 @@ from gpuderand.backends import Array
 from gpuderand.columns import as_floats
 from gpuderand.errors import InputError
 from gpuderand.graph import Graph, build_graph
-from gpuderand.numbering import Coded, label_column, number_labels
+from gpuderand.numbering import Coded, label_column, number_labels, sort_labels
 from gpuderand.sets import SetSystem, build_sets, owners_of
 
 
@@ -80,6 +80,8 @@ def sets_from_iterables(sets: Iterable[Any]) -> SetSystem:
     if isinstance(sets, np.ndarray) and sets.ndim == 2:
         lengths, elements = np.full(len(sets), sets.shape[1]), np.asarray(sets).ravel()
     else:
+        if isinstance(sets, set | frozenset):  # whose own order follows the hash seed
+            sets = sort_labels(list(sets))
         members = _collections(sets, "set", "a collection of elements")
         lengths = np.fromiter(map(len, members), np.int64, len(members))
         elements = list(chain.from_iterable(members))  # type: ignore[assignment]

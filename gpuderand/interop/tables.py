@@ -43,7 +43,9 @@ def edges_of_columns(columns: list[tuple[Any, Any]]) -> tuple[Labels, list[Array
 
 def graph_from_table(table: Any, names: list[Any], choice: Choice, duplicates: str) -> Graph:
     def column(position: int) -> Any:
-        return table.iloc[:, position] if hasattr(table, "iloc") else table[names[position]]
+        if library_of(table) == "polars":
+            return table.to_series(position)
+        return table.iloc[:, position] if hasattr(table, "iloc") else table.column(position)
 
     positions = [position for position in table_columns(names, choice) if position is not None]
     return build_graph(*edges_of_columns([(names[p], column(p)) for p in positions]), duplicates)

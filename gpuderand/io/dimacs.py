@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from gpuderand.backends import Array
 from gpuderand.errors import InputError
 from gpuderand.io.edges import Edges, check_total
 from gpuderand.io.fields import read_counts, read_indices, read_numbers
@@ -66,7 +67,7 @@ def read_problem_graph(text: bytes) -> Edges:
     ends = [read_indices(body, body.column(first + k), vertices, "vertex") for k in (0, 1)]
 
     # DIMACS files count one direction or both, whichever of them they list.
-    lists_one_of_two = kind != "sp" and 2 * len(body) == declared and _one_way(*ends, vertices)
+    lists_one_of_two = kind != "sp" and 2 * len(body) == declared and _one_way(ends, vertices)
     if not (is_dimacs and (len(body) > declared or lists_one_of_two)):
         check_total(len(body), declared, "edges")
     weights = None
@@ -88,11 +89,10 @@ def _marked_edges(body: Records) -> Records:
     return body if is_edge.all() else body[is_edge]
 
 
-def _one_way(sources: np.ndarray, targets: np.ndarray, vertices: int) -> bool:
+def _one_way(ends: list[Array], vertices: int) -> bool:
     """Whether no edge comes in both directions, as it would in half of a file of arcs."""
-    apart = sources != targets
-    low, high = sources[apart].astype(np.int64), targets[apart].astype(np.int64)
-    return not np.isin(low * vertices + high, high * vertices + low).any()
+    sources, targets = (end[ends[0] != ends[1]].astype(np.int64) for end in ends)
+    return not np.isin(sources * vertices + targets, targets * vertices + sources).any()
 
 
 def read_problem_sets(text: bytes) -> SetSystem:

@@ -37,7 +37,7 @@ def scan_table(text: bytes, layout: Layout) -> Records:
 
 
 def read_table(records: Records, layout: Layout, choice: Choice, wary: bool = True) -> Edges:
-    """``wary`` is as in ``read_labels``."""
+    """With ``wary``, what is valid but more likely a slip is refused."""
     records, text = records.filled(), records.text
     # The scanner has taken such a line for a comment.
     if error := _ERROR_LINE.search(text, max(text.find(b"#"), 0), text.rfind(b"#") + 9):
@@ -54,6 +54,14 @@ def read_table(records: Records, layout: Layout, choice: Choice, wary: bool = Tr
     if layout.names is not None:
         records = _without_repeated_header(records, layout.names, source, target)
     naming, ends = read_labels(records, records.column(source), records.column(target), wary=wary)
+    narrowest, widest = records.width_range
+    if wary and not naming.are_integers and narrowest <= layout.header_width < widest:
+        record = int((records.widths > layout.header_width).argmax())
+        raise records.error(
+            record,
+            f"{records.widths[record]} fields under a header of {layout.header_width}; put quotes "
+            "around a label that holds the separator, or give the format to ignore the extras",
+        )
     weights = None if weight is None else _weights(records, weight, layout.separator == ";")
     is_guess = layout.names is None and choice.weight is None
     if weights is not None and is_guess and np.isnan(weights).all():  # a column of words

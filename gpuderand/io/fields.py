@@ -138,10 +138,8 @@ def read_labels(records: Records, *columns: Fields, wary: bool = False) -> Numbe
     if all(map(records.are_integers, columns)):
         return number_labels(*(records.values[fields] for fields in columns))
     # The columns are coded together, in the order of the text.
-    listed = [records.listed(fields) for fields in columns]
-    order = sorted(range(len(listed)), key=lambda column: listed[column][0])
-    fields = np.column_stack([listed[column] for column in order]).ravel()
-    del listed
+    order = np.argsort([records.listed(fields)[0] for fields in columns]).tolist()
+    fields = np.column_stack([records.listed(columns[k]) for k in order]).ravel()
     coded = _text_labels(records, fields)
     if all(map(_PLAIN_INTEGER.fullmatch, coded.values)):
         coded = Coded(list(map(int, coded.values)), coded.codes)

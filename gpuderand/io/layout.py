@@ -37,6 +37,7 @@ class Layout:
     usable: list[int]  # the columns that hold anything
     has_titles: bool = False
     has_attributes: bool = False
+    header_width: int = 0  # counting cells without a name
 
 
 @dataclass(frozen=True)
@@ -112,23 +113,26 @@ def find_layout(text: bytes, choice: Choice, spaced: bool = False) -> Layout:
     header, first = (0, 1) if has_row_numbers else _find_header(sample, choice)
     if header is not None and first < len(sample.rows) and _is_units(sample.rows[first]):
         first += 1
-    rows = sample.rows[first:]
+    rows, lines = sample.rows[first:], whole_head.split(b"\n")
     names = None if header is None else sample.rows[header]
     if names is None and first == 0:
         names = _commented_header(text, start, sample, choice)
     if names and has_row_numbers:
         names = ["", *names]
+    header_width = len(names or [])
+    if header is not None and sample.separator:
+        cells = lines[sample.lines[header] - 1].count(sample.separator.encode()) + 1
+        header_width = max(header_width, cells)
     width = max(map(len, [*rows, names or []]))
     usable = [p for p in range(width) if any(any(row[p : p + 1]) for row in [*rows, names or []])]
     if names is not None:
         names = names + [""] * (width - len(names))
     if first:
-        lines = whole_head.split(b"\n")
         skipped = sample.lines[first] - 1 if rows else len(lines) - 1
         start += sum(len(line) + 1 for line in lines[:skipped])
     usable = usable if len(usable) > 1 else [0, 1]
     names = names and names + [""] * (2 - len(names))
-    return Layout(sample.separator, start, names, usable, first > 0, attributes > 0)
+    return Layout(sample.separator, start, names, usable, first > 0, attributes > 0, header_width)
 
 
 def _has_row_numbers(head: bytes, sample: Sample, choice: Choice) -> bool:
@@ -219,7 +223,8 @@ def _heads_columns(filled: Row, row: Row, body: list[Row]) -> bool:
         return False
     if not row[0] and all(other[0] for other in body) and body:
         return True  # pandas writes no name over its index
-    if any(map(is_number, filled[:2])):
+    below = {field for other in body if other != row for field in other[:2]}
+    if any(map(is_number, filled[:2])) or filled[0] == filled[1] or below & set(filled[:2]):
         return False
     for position, name in enumerate(row):
         cells = [other[position] for other in body if any(other[position : position + 1])]
@@ -229,7 +234,7 @@ def _heads_columns(filled: Row, row: Row, body: list[Row]) -> bool:
     if any(is_weight_name(name) and len(name) > 1 for name in filled[2:]):
         return True
     # Words such as "parent" and "child", unless the labels below are such words too.
-    labels = [simplify(field) for other in body for field in other[:2]]
+    labels = list(map(simplify, below))
     stem = simplify(filled[0]).rstrip(digits)
     is_like_labels = any(_HEADER_WORD.fullmatch(v) or v.rstrip(digits) == stem for v in labels)
     return not is_like_labels and all(_HEADER_WORD.fullmatch(simplify(n)) for n in filled[:2])

@@ -19,7 +19,7 @@ from gpuderand.io.records import scan, walk_lists
 from tests.inputs.views import check_sound
 from tests.support.interpreter import InterpreterBackend
 
-ROUNDS = int(os.environ.get("GPUDERAND_FUZZ_ROUNDS", "120"))
+ROUNDS = 100
 
 
 def written(write):

@@ -145,6 +145,10 @@ def test_a_table_without_names_has_its_weights_third():
     assert weighted(as_graph(pd.DataFrame([[1, 2, 7]]))) == {(1, 2): 7}
 
 
+def test_columns_may_share_a_name():
+    assert pairs(as_graph(pa.table([[1], [2]], ["id", "id"]))) == [(1, 2)]
+
+
 def test_networkx_keeps_its_nodes_as_they_are():
     nodes = [-1, 2.5, 3, "3", "a", "a ", b"x", (0, 1), (0, "a"), frozenset([1, "z"]), range(2)]
     for order in (nodes, nodes[::-1]):
@@ -217,4 +221,5 @@ def test_sets_from_collections():
     assert repr(sets) == "SetSystem(5 sets, 3 elements)"
     assert members(as_sets([["b", "a"], [("t", 1)]])) == [["a", "b"], [("t", 1)]]
     assert members(as_sets(np.array([[4, 2], [2, 2]]))) == [[2, 4], [2]]
+    assert members(as_sets(set(map(frozenset, "dbeac")))) == [[letter] for letter in "abcde"]
     assert as_sets([]).num_sets == as_sets([[]]).num_elements == 0
