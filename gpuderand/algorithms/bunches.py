@@ -6,6 +6,7 @@ that are nearer than its pivot of the next.
 
 from dataclasses import dataclass
 from math import ceil
+from typing import cast
 
 from gpuderand.algorithms.iterative_sampling import sample_hitting_set, sure_length
 from gpuderand.algorithms.nearest_sources import NearestSources
@@ -117,8 +118,7 @@ def _tables(backend: Backend, levels: list[Level], sources: Array, shift: int) -
     keys = xp.concatenate([level.keys for level in levels])
     bits = xp.concatenate([level.distance_bits for level in levels])
     levels.clear()
-    keys, bits = backend.sort(keys, 0, 2 * shift, bits)
+    keys, sorted_bits = backend.sort(keys, 0, 2 * shift, bits)
+    distances = cast(Array, sorted_bits).view("float64")
     rows = backend.rows_from_keys(keys, shift, len(pivots))
-    return Tables(
-        sources, pivots, pivot_distances, rows.offsets, rows.columns, bits.view("float64")
-    )
+    return Tables(sources, pivots, pivot_distances, rows.offsets, rows.columns, distances)
