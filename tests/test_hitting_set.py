@@ -65,6 +65,12 @@ def test_real_files_beat_greedy_and_come_near_the_best_known(backend, data):
     assert geometric_mean(over_best) <= 1.06
 
 
+def test_elements_of_large_sets_do_not_all_join_at_once(backend):
+    sets = random_sets(1000, 1000, 100)
+    greedy = lazy_greedy(sets.to_scipy(), np.ones(1000)).sum()
+    assert gd.hitting_set(sets, backend=backend).cost <= 1.1 * greedy
+
+
 @pytest.mark.parametrize("unit", [5e-320, 1e-200, 1.0, 1e300])
 def test_the_unit_of_cost_does_not_matter(backend, unit):
     sets = [["a", "b"], ["b", "c"], ["c", "d"]]

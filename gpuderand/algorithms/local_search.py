@@ -2,7 +2,8 @@
 
 The search flips elements against their cost plus penalties for the unhit sets, so a swap is a
 drop and a later addition. The penalties start near the duals. They grow while a set is unhit
-and fade while it is hit, which drives the search out of local minima.
+and fade while it is hit, which drives the search out of local minima. Elements that want to
+join in the same turn bid for the unhit sets, and each must pay for itself with those it wins.
 """
 
 from collections.abc import Iterator
@@ -76,20 +77,22 @@ def search(cover: Cover, start: Selection, duals: Array) -> Iterator[Array]:
     blend = 5 * cover.penalties.astype("int64") + 11 * duals.astype("int64")
     first = xp.maximum(blend >> 4, 1).astype("int32")
     penalties = first.copy()
+    state = {
+        "chosen": selection.chosen,
+        "hits": selection.hits,
+        "moves": selection.moves,
+        "penalties": penalties,
+        "costs": cover.costs,
+        "bids": xp.empty(system.universe, "int64"),
+        "claims": xp.zeros(len(penalties), "int64"),
+    }
+    confirm = backend.bind_rows(steps.confirm_flips, system.memberships, **state)
     for sweep in count(1):
-        decide = backend.bind_rows(
-            steps.decide_flips,
-            system.memberships,
-            chosen=selection.chosen,
-            hits=selection.hits,
-            penalties=penalties,
-            costs=cover.costs,
-            salt=scramble(sweep),
-            moves=selection.moves,
-        )
+        salt = scramble(sweep)
+        propose = backend.bind_rows(steps.propose_flips, system.memberships, salt=salt, **state)
         for turn in cover.turns:
-            decide(turn)
-            selection.apply_moves(turn)
+            propose(turn)
+            confirm(turn)
         backend.run(
             steps.adapt_penalty,
             len(penalties),

@@ -1,9 +1,9 @@
 """Steps of the fractional hitting set problem, and of the local search on its rounding."""
 
 from gpuderand_kernels.arrays import F64, I8, I32, I64
-from gpuderand_kernels.atomics import atomic_add
+from gpuderand_kernels.atomics import atomic_add, atomic_max
 from gpuderand_kernels.bits import bit_length, scramble
-from gpuderand_kernels.hits import column_sum, score
+from gpuderand_kernels.hits import ELEMENT_BITS, column_sum, score
 from gpuderand_kernels.steps import item_step, row_step
 
 # A fraction's unit. A forecast lies from -1 to 2, which must fit 32 bits.
@@ -65,20 +65,39 @@ def set_turn(element: int, offsets: I64, turns: int, degrees: int, keys: I32) ->
     return degree
 
 
-def decide_flip(element: int, total: int, chosen: I8, costs: I64, salt: int, moves: I8) -> int:
-    """Flip unless the cost plus the penalties would grow.
+def propose_flip(
+    element: int, total: int, chosen: I8, costs: I64, salt: int, moves: I8, bids: I64
+) -> int:
+    """Propose a flip that does not raise the cost plus the penalties. Returns 1 for an addition.
 
     Sitting out now and then breaks up pairs of one turn that would flip together for ever.
     """
-    sign = 1 - 2 * (0 + chosen[element])
-    is_awake = scramble(element + salt) >= SITTING_OUT
-    move = sign * (is_awake & (sign * (costs[element] - total) <= 0))
-    chosen[element] += move
+    sign, draw = 1 - 2 * (0 + chosen[element]), scramble(element + salt)
+    move = sign * ((draw >= SITTING_OUT) & (sign * (costs[element] - total) <= 0))
     moves[element] = move
-    return 0
+    if move <= 0:
+        return 0
+    worth = int(min(total * 256.0 / costs[element], 1.0 * (1 << 22)))
+    bids[element] = (worth << 8 | draw & 255) << ELEMENT_BITS | element
+    return 1
 
 
-decide_flips = row_step(fold=score, finish=decide_flip)
+def claim_sets(
+    element: int,
+    start: int,
+    stop: int,
+    value: int,
+    columns: I32,
+    hits: I32,
+    bids: I64,
+    claims: I64,
+) -> None:
+    for entry in range(start, stop):
+        if hits[columns[entry]] == 0:
+            atomic_max(claims, columns[entry], bids[element])
+
+
+propose_flips = row_step(fold=score, finish=propose_flip, spread=claim_sets)
 
 
 def has_moved(element: int, moves: I8) -> bool:
@@ -93,6 +112,40 @@ def move_hits(
 
 
 apply_flips = row_step(when=has_moved, spread=move_hits)
+
+
+def collect_claims(
+    element: int,
+    start: int,
+    stop: int,
+    columns: I32,
+    moves: I8,
+    bids: I64,
+    penalties: I32,
+    claims: I64,
+) -> int:
+    """The penalties of the sets that the element won, whose claims it clears.
+
+    A loser sees the winner's bid or 0, and neither is its own.
+    """
+    total = 0
+    if moves[element] > 0:
+        for entry in range(start, stop):
+            row = columns[entry]
+            if claims[row] == bids[element]:
+                claims[row] = 0
+                total += penalties[row]
+    return total
+
+
+def confirm_flip(element: int, won: int, moves: I8, costs: I64, chosen: I8) -> int:
+    if moves[element] > 0 and won < costs[element]:
+        return 0
+    chosen[element] += moves[element]
+    return 1
+
+
+confirm_flips = row_step(when=has_moved, fold=collect_claims, finish=confirm_flip, spread=move_hits)
 
 
 @item_step
