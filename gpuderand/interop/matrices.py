@@ -75,9 +75,13 @@ def graph_from_matrix(matrix: Any, *, keep_zeros: bool = False, duplicates: str 
     zeros = 0 if is_zero is None else int(backend.xp.count_nonzero(is_zero))
     loops = rows.entries - zeros - adjacency.entries
     cleaning = Cleaning(rows.entries, loops, adjacency.entries // 2, zeros)
-    # Most algorithms never ask for the weights, and merging them costs more than all the rest.
-    weights = partial(_late_weights, matrix, adjacency, keep_zeros, duplicates)
-    return Graph(adjacency, Labels(rows.count), None if data.dtype == bool else weights, cleaning)
+    weights = None
+    if data.dtype != bool:
+        # Most algorithms never ask for the weights, and merging them costs more than all the
+        # rest. It works on copies, since the caller may change the matrix in the meantime.
+        own = Rows(rows.offsets, rows.columns.copy())
+        weights = partial(_late_weights, own, data.copy(), keep_zeros, duplicates)
+    return Graph(adjacency, Labels(rows.count), weights, cleaning)
 
 
 def symmetric_rows(backend: Backend, rows: Rows, is_zero: Array | None) -> Rows | None:
@@ -101,13 +105,10 @@ def symmetric_rows(backend: Backend, rows: Rows, is_zero: Array | None) -> Rows 
     return kept if 2 * mirrored == kept.entries and not int(faults[0]) else None
 
 
-def _late_weights(matrix: Any, adjacency: Rows, keep_zeros: bool, duplicates: str) -> Array:
-    graph = matrix_entries(matrix).to_graph(keep_zeros, duplicates)
-    same = home_backend(adjacency.offsets).xp.array_equal
-    now = graph.adjacency
-    if not (same(now.offsets, adjacency.offsets) and same(now.columns, adjacency.columns)):
-        raise InputError("the matrix has changed since the graph was made; call as_graph again")
-    return graph.weights
+def _late_weights(rows: Rows, data: Array, keep_zeros: bool, duplicates: str) -> Array:
+    owners = entry_owners(home_backend(data), rows)
+    entries = Entries((rows.count, rows.count), owners, rows.columns, data)
+    return entries.to_graph(keep_zeros, duplicates).weights
 
 
 def matrix_entries(matrix: Any) -> Entries:

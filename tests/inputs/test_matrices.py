@@ -75,10 +75,9 @@ def test_a_graph_outlives_changes_to_its_matrix():
     matrix = sp.csr_array([[0.0, 1, 0], [1, 0, 2], [0, 2, 0]])
     graph = as_graph(matrix)
     assert pickle.loads(pickle.dumps(graph)).weights.tolist() == [1, 2]
-    matrix.indices[:] = 0
+    matrix.indptr[:], matrix.indices[:], matrix.data[:] = 0, 0, 9
     assert pairs(graph) == [(0, 1), (1, 2)]
-    with pytest.raises(InputError, match="the matrix has changed"):
-        graph.to_scipy()
+    assert graph.weights.tolist() == [1, 2]
 
 
 def test_a_rectangular_matrix_is_a_set_system():
