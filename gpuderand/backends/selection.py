@@ -3,6 +3,9 @@
 import warnings
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
+from inspect import currentframe
+from itertools import takewhile
+from traceback import walk_stack
 from typing import TypeVar
 
 from gpuderand.backends import cuda_device
@@ -56,7 +59,7 @@ def run_on(choice: str | Backend, sample: Array, size: int, job: Callable[[Backe
             except BackendError as error:
                 if choice == "cuda":
                     raise
-                warnings.warn(f"using the CPU, because {error}", RuntimeWarning, stacklevel=4)
+                _warn_caller(f"using the CPU, because {error}")
             _release_gpu_memory()  # only now has the traceback let go of the failed job's arrays
         with cuda_device.explaining_failures():  # device input still gets device results
             return job(CpuBackend())
@@ -65,6 +68,13 @@ def run_on(choice: str | Backend, sample: Array, size: int, job: Callable[[Backe
 def _is_worth_a_gpu(size: int) -> bool:
     """A machine without a driver or without CuPy has no GPU to warn about."""
     return size >= GPU_ENTRIES and cuda_device.has_driver() and cuda_device.has_cupy()
+
+
+def _warn_caller(message: str) -> None:
+    """Point the warning at the user's line, however deep this call is."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
+    own = takewhile(lambda module: module.partition(".")[0] == "gpuderand", modules)
+    warnings.warn(message, RuntimeWarning, stacklevel=1 + len(list(own)))
 
 
 def _release_gpu_memory() -> None:
