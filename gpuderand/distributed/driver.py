@@ -124,7 +124,7 @@ def _attempt(cluster: Cluster, source: Source, choice: str, limit: int, job: Job
 def _gather_limit() -> int:
     setting = dask.config.get(GATHER_SETTING, GATHER_DEFAULT)
     try:
-        limit = parse_bytes(setting)
+        limit: int = parse_bytes(setting)
     except (AttributeError, OverflowError, TypeError, ValueError):
         limit = -1
     if limit < 0:

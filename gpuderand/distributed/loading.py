@@ -28,7 +28,7 @@ from gpuderand.numbering import Coded, number_labels
 @contextmanager
 def computed_parts(cluster: Cluster, source: Source) -> Iterator[list[Any]]:
     """A finished future for each part. Leaving lets Dask drop them, and stop what still runs."""
-    cluster.check()
+    cluster.workers()
     futures = cluster.client.compute(source.tasks())
     try:
         if (failed := cluster.first_failure(futures)) is not None:

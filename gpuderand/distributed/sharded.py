@@ -53,7 +53,7 @@ class Sharded:
     @property
     def holders(self) -> list[int]:
         """The shards that are not empty."""
-        return np.flatnonzero(np.diff(self.bounds)).tolist()
+        return list(map(int, np.flatnonzero(np.diff(self.bounds))))
 
     def max(self) -> int:
         return max(self.session.ask(_largest, dict.fromkeys(self.holders, (self.key,))).values())

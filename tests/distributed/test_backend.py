@@ -1,0 +1,218 @@
+"""Launches on shards: what travels, how writes merge, and which steps are refused."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import gpuderand as gd
+from gpuderand.backends import Rows
+from gpuderand.backends.cpu import CpuBackend
+from gpuderand.distributed.effects import Use, effects_of
+from gpuderand.distributed.sharded import Sharded
+from gpuderand.rounding.halving import round_gradually
+from gpuderand_kernels import buckets, hops
+from gpuderand_kernels.arrays import I32, I64
+from gpuderand_kernels.atomics import atomic_add, atomic_max, atomic_min, atomic_or
+from gpuderand_kernels.functions import device_function
+from gpuderand_kernels.steps import KERNELS, row_step
+from tests.distributed.tools import open_backend, sharded, stored_keys
+from tests.support import adversaries, graphs
+
+GRAPH = graphs.random_graph(4000, 6).adjacency
+
+
+def private_step(**parts):
+    """A step that the tests of all the library's kernels do not see."""
+    step = row_step(**parts)
+    del KERNELS[-2:]
+    return step
+
+
+@device_function
+def _note(cell: int, value: int, highest: I64) -> None:
+    atomic_max(highest, cell, value)
+
+
+def tell_neighbours(
+    row: int,
+    start: int,
+    stop: int,
+    value: int,
+    columns: I32,
+    sums: I64,
+    lowest: I32,
+    highest: I64,
+    bits: I32,
+) -> None:
+    for entry in range(start, stop):
+        atomic_add(sums, columns[entry], 1 - 2 * (row & 1))  # so that shards cancel each other
+        atomic_min(lowest, columns[entry], row)
+        _note(columns[entry], row, highest)
+        atomic_or(bits, columns[entry], 1 << (row & 15))
+
+
+def race(row: int, total: int, cells: I64) -> int:
+    cells[0] = row + 1
+    return 0
+
+
+def stores_a_position(row: int, start: int, stop: int, value: int, cells: I64) -> None:
+    cells[row] = start
+
+
+def hashes_a_position(row: int, start: int, stop: int, value: int, cells: I64) -> None:
+    if start & 1:
+        cells[row] = 1
+
+
+def reads_other_offsets(row: int, start: int, stop: int, value: int, offsets: I64, cells: I64):
+    cells[row] = offsets[1] - offsets[0]
+
+
+def draws_a_ticket(row: int, start: int, stop: int, value: int, cells: I64) -> None:
+    cells[atomic_add(cells, 0, 1)] = row
+
+
+def reads_its_own_sums(row: int, start: int, stop: int, value: int, cells: I64) -> None:
+    atomic_add(cells, 0, cells[1])
+
+
+def doubles_a_shared_cell(row: int, start: int, stop: int, value: int, cells: I64) -> None:
+    cells[0] *= 2
+
+
+def hides_an_array(row: int, start: int, stop: int, value: int, cells: I64) -> None:
+    other = cells
+    other[0] = 1
+
+
+def calls_the_unknown(row: int, start: int, stop: int, value: int, cells: I64) -> None:
+    np.put(cells, 0, 1)
+
+
+telling = private_step(spread=tell_neighbours)
+racing = private_step(finish=race)
+
+
+@pytest.fixture
+def backend(threaded_client):
+    with open_backend(threaded_client) as backend:
+        yield backend
+
+
+def test_shards_have_equal_shares_of_the_entries(backend):
+    graph = graphs.hubs(4000, 20).adjacency
+    rows = sharded(backend, graph, graph.count)
+    assert np.array_equal(rows.columns.gather(), graph.columns)
+    assert abs(np.diff(rows.columns.bounds) - graph.entries / 3).max() <= graph.longest
+
+
+def test_every_atomic_merges_and_host_writes_arrive(backend):
+    def run(device, rows):
+        arrays = {"sums": np.zeros(4000, np.int64), "highest": np.full(4000, 2000)}
+        arrays |= {"lowest": np.full(4000, 2000, np.int32), "bits": np.ones(4000, np.int32)}
+        launch, rng = device.bind_rows(telling, rows, **arrays), np.random.default_rng(0)
+        for turn in range(12):  # some shards sit out several turns
+            launch(rng.permutation(4000 if turn % 5 == 0 else 900)[:700].astype(np.int32))
+            for array in arrays.values():
+                array[rng.integers(0, 4000, 10 ** (turn % 4))] = 3000
+        launch(rows.count)
+        return np.stack(list(arrays.values()))
+
+    assert np.array_equal(run(backend, sharded(backend, GRAPH, 4000)), run(CpuBackend(), GRAPH))
+
+
+def test_only_changes_travel_and_only_to_the_owner(backend, monkeypatch):
+    rows, traffic = sharded(backend, GRAPH, 4000), backend.session.traffic
+    old, new = np.arange(1, 4001, dtype=np.int32), np.zeros(4000, np.int32)
+    launch = backend.bind_rows(hops.one_hop, rows, old=old, new=new)
+    launch(rows.count)
+    old[GRAPH.columns[0]] = -5
+    asked, ask = [], backend.session.ask
+    monkeypatch.setattr(backend.session, "ask", lambda f, to: asked.append(list(to)) or ask(f, to))
+    before = traffic.to_workers + traffic.from_workers
+    launch(np.zeros(1, np.int32))
+    assert (new[0], asked) == (-5, [[0]])
+    assert traffic.to_workers + traffic.from_workers - before < old.nbytes / 8
+
+
+def test_workers_drop_what_the_client_has_dropped(backend):
+    rows = sharded(backend, GRAPH, 4000)
+    before = backend.session.ask_all(stored_keys)
+    inner = backend.with_values(backend.induced(rows, np.arange(0, 4000, 2, dtype=np.int32)), 1)
+    assert backend.session.ask_all(stored_keys) != before
+    del inner
+    assert backend.session.ask_all(stored_keys) == before
+
+
+def test_filters_carry_values_and_transposes_match(backend):
+    rows, odd = sharded(backend, GRAPH, 4000), np.arange(1, 2000, 2, dtype=np.int32)
+    table, host = np.arange(4000) * 7, CpuBackend()
+    valued = Rows(rows.offsets, rows.columns, backend.at_columns(table, rows))
+    kept = backend.filter_rows(buckets.every_entry, valued, odd)
+    expected = host.filter_rows(buckets.every_entry, GRAPH, odd)
+    assert np.array_equal(kept.values.gather(), table[expected.columns])
+    assert kept.values.max() == 7 * expected.columns.max()
+    turned = backend.transpose(Rows(kept.offsets, kept.columns), 4000)
+    assert np.array_equal(turned.offsets, host.transpose(expected, 4000).offsets)
+    assert np.array_equal(turned.columns.gather(), host.transpose(expected, 4000).columns)
+
+
+def test_the_step_with_linials_colouring_stays_on_the_workers(backend, monkeypatch):
+    def rounded(device, place):
+        problem = adversaries.one_color_constraints(CpuBackend(), 160)
+        problem = replace(
+            problem,
+            memberships=place(problem.memberships, 16),
+            conflicts=device.with_values(place(graphs.cycle(160).adjacency, 160), 1),
+            conflict_weight=0.01,
+        )
+        (step,) = round_gradually(device, problem)
+        assert step.used_linial
+        return step, problem.masses.tolist()
+
+    monkeypatch.delattr(Sharded, "gather")
+    expected = rounded(CpuBackend(), lambda rows, width: rows)
+    assert rounded(backend, lambda rows, width: sharded(backend, rows, width)) == expected
+
+
+def test_stores_that_disagree_are_an_error(backend):
+    with pytest.raises(gd.BackendError, match="different values in one cell of cells"):
+        backend.run_rows(racing, sharded(backend, GRAPH, 4000), cells=np.zeros(1, np.int64))
+
+
+def test_a_row_cannot_span_two_workers(backend):
+    whole = Rows(np.array([0, GRAPH.entries]), sharded(backend, GRAPH, 4000).columns)
+    with pytest.raises(gd.BackendError, match="one row on two workers"):
+        backend.filter_rows(buckets.every_entry, whole)
+
+
+@pytest.mark.parametrize(
+    ("spread", "message"),
+    [
+        (stores_a_position, "is given the position of an entry"),
+        (hashes_a_position, "depends on where a shard's entries start"),
+        (reads_other_offsets, "indexes offsets"),
+        (reads_its_own_sums, "mixes add and read on cells"),
+        (doubles_a_shared_cell, "without an atomic"),
+        (hides_an_array, "is an array where a number should be"),
+        (calls_the_unknown, "is not understood"),
+    ],
+)
+def test_a_step_that_would_merge_wrongly_is_refused(backend, spread, message):
+    rows = sharded(backend, graphs.path(9).adjacency, 9)
+    with pytest.raises(gd.BackendError, match=message):
+        backend.run_rows(private_step(spread=spread), rows, cells=np.zeros(9, np.int64))
+
+
+def test_the_old_value_of_an_atomic_is_an_obstacle():
+    assert "depends on the other shards" in effects_of(private_step(spread=draws_a_ticket)).obstacle
+
+
+def test_uses_are_read_through_helpers():
+    effects = effects_of(telling)
+    assert effects.obstacle is None
+    assert effects.of("highest") == {Use("max", "any")}
+    assert effects.of("columns") == {Use("read", "entry")}
+    assert effects_of(hops.one_hop).of("new") == {Use("store", "own")}

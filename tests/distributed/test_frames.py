@@ -1,0 +1,173 @@
+"""Data frames of every kind, the options, and the refusals."""
+
+import subprocess
+import sys
+from unittest import mock
+
+import dask
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+
+import gpuderand as gd
+from gpuderand.algorithms import luby_round, ruling_linear
+from gpuderand.distributed import loading, shuffle
+from gpuderand.distributed.session import Session
+from gpuderand.distributed.sharded import Sharded
+from tests.distributed.tools import assert_same, frame_of, table_of
+from tests.support import adversaries, graphs
+
+pytestmark = pytest.mark.usefixtures("threaded_client")
+
+PATH = table_of([(1, 2), (2, 3), (3, 4), (4, 5)])
+TABLES = {
+    "no rows": PATH[:0],
+    "one loop": table_of([(1, 1)]),
+    "fewer rows than workers": table_of([(1, 2)]),
+    "far apart": table_of([(-(2**63), 5), (2601296972838024192, 5), (5, 6), (6, -3)]),
+    "unsigned": table_of(np.array([(1, 2), (2, 3), (2**64 - 1, 3), (2**63, 1)], np.uint64)),
+    "whole floats": PATH.astype(float),
+    "nullable": PATH.astype("Int16"),
+    "categories": PATH.astype(str).astype("category"),
+    "text to clean": table_of([("e\u0301", " a"), ("a", "007"), ("7", "\u00e9"), ("NA", "7")]),
+    "integers beside text": pd.DataFrame({"user": [1, 2, 2, 3], "item": ["1", "x", "1", "x"]}),
+    "named columns": pd.DataFrame({"weight": np.nan, "dst": [1, 2, 3], "x": 0, "src": [2, 3, 9]}),
+}
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_labels_mean_what_they_do_in_one_table(name):
+    table = TABLES[name]
+    found, expected = gd.mis(frame_of(table, [1, 1, 2])), gd.mis(table)
+    assert_same(found, expected)
+    assert found.vertices.tolist() == expected.vertices.tolist()
+    assert (found.graph.num_vertices, found.graph.num_edges) == (
+        expected.graph.num_vertices,
+        expected.graph.num_edges,
+    )
+
+
+@pytest.mark.parametrize("spread", [1, 2**40])
+def test_loading_in_many_batches(spread, monkeypatch):
+    for module in (loading, shuffle):
+        monkeypatch.setattr(module, "LEAST_BATCH", 64)
+    pairs = graphs.hubs(200, 10).edges()
+    table = table_of(np.concatenate([pairs, pairs[::2, ::-1]]) * spread)
+    frame = frame_of(table, range(0, len(table), 170))
+    assert_same(gd.maximal_matching(frame), gd.maximal_matching(table))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"method": "luby", "seed": 3}, {"method": "ghaffari-haeupler"}, {"required": [9]}],
+    ids=str,
+)
+def test_options_of_mis(options):
+    table = table_of(graphs.hubs(100, 12).edges())
+    assert_same(gd.mis(frame_of(table, [200]), **options), gd.mis(table, **options))
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "graph"),
+    [
+        (gd.mis, adversaries.cycle_in_priority_order(60)),
+        (gd.maximal_matching, adversaries.nested_neighbourhoods(40)),
+    ],
+)
+def test_cheap_passes_that_crowd_or_stall(algorithm, graph):
+    table = table_of(graph.edges())
+    found = algorithm(frame_of(table, [20]))
+    assert len({entry.kind for entry in found.stats.history}) > 1
+    assert_same(found, algorithm(table))
+
+
+def test_rare_branches_of_a_round(monkeypatch):
+    monkeypatch.setattr(luby_round, "LEAST_PROGRESS", 2)
+    draw = ruling_linear.draw_sample
+    monkeypatch.setattr(ruling_linear, "draw_sample", lambda *args: draw(*args[:2], True))
+    table = table_of(graphs.random_graph(70, 70).edges())
+    frame = frame_of(table, [500])
+    assert_same(gd.mis(frame, method="rounding"), gd.mis(table, method="rounding"))
+    found = gd.ruling_set(frame)
+    assert found.stats.history[0].details["priced_edges"]
+    assert_same(found, gd.ruling_set(table))
+
+
+def test_only_what_fits_the_limit_is_gathered():
+    table = table_of(graphs.hubs(300, 50).edges())
+    expected, whole, round_trips = gd.mis(table, method="rounding"), 8 * len(table), []
+    for limit in (0, whole // 2, whole):
+        with (
+            dask.config.set({"gpuderand.gather-limit": f"{limit} B"}),
+            mock.patch.object(Sharded, "gather", autospec=True, side_effect=Sharded.gather) as took,
+            mock.patch.object(Session, "ask", autospec=True, side_effect=Session.ask) as asked,
+        ):
+            assert_same(gd.mis(frame_of(table, [99]), method="rounding"), expected)
+        sizes = [call.args[0].nbytes for call in took.call_args_list]
+        assert bool(sizes) == bool(limit)
+        assert max(sizes, default=0) <= limit
+        round_trips.append(asked.call_count)
+    assert round_trips[0] > round_trips[1] > round_trips[2]
+
+
+def test_a_persisted_frame_survives(threaded_client):
+    frame = dd.from_pandas(PATH, npartitions=2).persist()
+    assert gd.mis(frame).vertices.tolist() == gd.mis(frame).vertices.tolist() == [1, 3, 5]
+    assert frame.compute().equals(PATH)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        gd.coloring,
+        gd.as_graph,
+        gd.hitting_set,
+        lambda frame: gd.spanner(frame, 3),
+        lambda frame: gd.mis(frame, distance=2),
+        lambda frame: gd.mis(frame, priority=np.arange(5)),
+        lambda frame: gd.mis(frame.to_dask_array()),
+        lambda frame: gd.verify(frame, gd.mis(PATH)),
+        lambda frame: gd.mis(frame).graph.edges(),
+        lambda frame: gd.mis(frame).aggregates,
+    ],
+)
+def test_what_needs_one_machine_says_how_to_collect(call):
+    with pytest.raises(gd.InputError, match=r"frame\.compute\(\)"):
+        call(frame_of(PATH))
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        (table_of([(1, 2), (2, 3), (3, None)]), {}, "partition 1, column 'target'.* 1 is missing"),
+        (PATH[["source"]], {}, "has no target"),
+        (PATH, {"method": "best"}, "method must be one of"),
+        (PATH, {"backend": "tpu"}, "backend must be one of"),
+        (PATH, {"required": [1, 2]}, "1 and 2 are adjacent"),
+    ],
+)
+def test_bad_input_is_named(table, options, message):
+    with pytest.raises(gd.InputError, match=message):
+        gd.mis(frame_of(table, [1]), **options)
+
+
+def test_a_bad_limit_is_named():
+    setting = dask.config.set({"gpuderand.gather-limit": "lots"})
+    with setting, pytest.raises(gd.InputError, match="gather-limit must be a size"):
+        gd.mis(frame_of(PATH))
+
+
+def test_a_frame_needs_a_client():
+    no_client = mock.patch("distributed.Client.current", side_effect=ValueError)
+    with no_client, pytest.raises(gd.BackendError, match=r"needs a distributed\.Client"):
+        gd.mis(frame_of(PATH))
+
+
+def test_other_input_imports_no_dask(tmp_path):
+    (tmp_path / "edge.txt").write_text("1 2\n")
+    code = (
+        "import sys; from gpuderand.cli import main; assert main(['mis', 'edge.txt']) == 0\n"
+        "assert not {'dask', 'distributed'} & sys.modules.keys()"
+    )
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
