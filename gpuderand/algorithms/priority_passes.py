@@ -30,9 +30,8 @@ def priority_passes(run: Run, graph: Rows, guarded: bool = True) -> Progress:
             admit(undecided)
         else:
             admit(backend.select(steps.is_in_prefix, undecided, keys=keys, limit=limits.pop(0)))
-        undecided, total = backend.select_and_total(
-            steps.retire_key, undecided, offsets=graph.offsets, removed=removed, keys=keys
-        )
+        undecided = backend.select(steps.retire_key, undecided, removed=removed, keys=keys)
+        total = backend.total(steps.free_volume, undecided, offsets=graph.offsets, removed=removed)
         before, volume = volume, total - len(undecided)
         run.record("priority", before, before - volume)
         if not len(undecided) or (guarded and is_full_pass and guard.stalls_at(volume)):

@@ -7,6 +7,7 @@ than a ``prange`` loop for each kernel, and small launches skip the threading la
 
 import ctypes
 import logging
+import os
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -40,6 +41,13 @@ _DRIVER = ctypes.CFUNCTYPE(None, *[_POINTER] * 3, *[_INTEGER] * 3, *[_POINTER] *
 
 _compiling = threading.RLock()
 _registered = 0
+if hasattr(os, "register_at_fork"):
+    # A child would otherwise inherit the compiler's locks from a thread that it does not have.
+    os.register_at_fork(
+        before=_compiling.acquire,
+        after_in_parent=_compiling.release,
+        after_in_child=_compiling.release,
+    )
 
 visit: Function
 
@@ -103,8 +111,13 @@ _prefetch = intrinsic(_prefetch_typed)
 def _summing_loop(frame_at: Any, args_at: Any, start: int, stop: int, tally: Any, kept: Any) -> int:
     frame, args = frame_at[0], args_at[0]
     total = 0
-    for index in range(start, stop):
-        total += visit(index, frame, args)[0]  # noqa: F821
+    # LLVM does not split the loop on "the items are listed" by itself, and so cannot vectorise it.
+    if frame[0]:
+        for index in range(start, stop):
+            total += visit(index, frame, args)[0]  # noqa: F821
+    else:
+        for index in range(start, stop):
+            total += visit(index, frame, args)[0]  # noqa: F821
     atomic_add(tally, TOTAL, total)
     return 0
 

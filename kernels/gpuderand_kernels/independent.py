@@ -37,17 +37,15 @@ def free_volume(vertex: int, offsets: I64, removed: I8) -> int:
 
 @device_function
 def order_key(vertex: int, degree: int) -> int:
-    """Luby's rule as an int16: lower degree first, to five bits, then a hash of the id.
+    """Luby's rule as an int16: lower degree first, then a hash of the id.
 
     The hash reverses the id's low bits and flips them by a hash of the rest. Any two vertices
     are as likely in one order as in the other, but a mesh numbered along its lines is met in
     regular patterns, which gives larger sets and predictable branches.
     """
-    rank, octaves = degree, 0
-    while rank >= 32:
-        rank >>= 1
-        octaves += 1
-    rank += 16 * octaves
+    # Exact up to 128, then ever coarser. Having no branch lets the loop be vectorised.
+    rank = min(min(degree, 112 + (degree >> 3)), min(224 + (degree >> 6), 336 + (degree >> 9)))
+    rank = min(rank, min(456 + (degree >> 13), 510))
     low = ((vertex & 0x0F) << 4) | ((vertex >> 4) & 0x0F)
     low = ((low & 0x33) << 2) | ((low >> 2) & 0x33)
     low = ((low & 0x55) << 1) | ((low >> 1) & 0x55)
@@ -85,8 +83,8 @@ admit_minima = row_step(fold=is_first, combine="min", finish=join, spread=evict)
 
 
 @item_step
-def retire_key(vertex: int, offsets: I64, removed: I8, keys: I16) -> int:
-    """``free_volume``, which also takes decided vertices out of the order."""
+def retire_key(vertex: int, removed: I8, keys: I16) -> int:
+    """Takes a decided vertex out of the order. Returns whether the vertex is undecided."""
     free = removed[vertex] - 1  # all ones or zero, since a branch here is unpredictable
     keys[vertex] = (keys[vertex] & free) | (GONE & ~free)
-    return (1 + offsets[vertex + 1] - offsets[vertex]) & free
+    return free & 1
