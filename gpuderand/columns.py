@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpuderand.backends import Array
-from gpuderand.backends.selection import is_on_device
+from gpuderand.backends.selection import home_backend, is_on_device
 from gpuderand.errors import InputError
 
 # Above this, neighbouring integers share one float.
@@ -41,8 +41,19 @@ def exact_array(values: list[Any]) -> Array:
     return object_array(values)
 
 
+def plain_device_array(values: Any) -> Any:
+    """Numbers on a GPU as a CuPy array, and other cuDF columns as a list. The rest passes."""
+    if library_of(values) == "cudf" and hasattr(values, "dtype"):
+        if values.dtype.kind not in "biuf" or bool(values.isna().any()):
+            return values.to_arrow().to_pylist()
+        # CuPy does not know pandas's nullable types, which cuDF columns may have.
+        return values.astype(getattr(values.dtype, "numpy_dtype", values.dtype)).to_cupy()
+    return home_backend(values).xp.asarray(values) if is_on_device(values) else values
+
+
 def as_column(values: Any, what: str) -> Array:
     """``values`` as an array of one dimension, on the device where they are."""
+    values = plain_device_array(values)
     if isinstance(values, str | bytes) or not (
         isinstance(values, Iterable) or is_on_device(values)
     ):

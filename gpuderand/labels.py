@@ -10,7 +10,7 @@ import numpy as np
 
 from gpuderand.backends import Array
 from gpuderand.backends.selection import is_on_device
-from gpuderand.columns import as_column, library_of
+from gpuderand.columns import as_column, library_of, plain_device_array
 from gpuderand.columns import to_host as to_host
 from gpuderand.errors import InputError
 
@@ -67,7 +67,7 @@ class Labels:
         """One value for each label, from an aligned array or a mapping from label to value."""
         if isinstance(values, Mapping):
             return self._scatter(list(values), list(values.values()), what)
-        if library_of(values) == "pandas" and not _has_default_index(values):
+        if library_of(values) in ("pandas", "cudf") and not _has_default_index(values):
             return self._scatter(values.index, values, what)
         array = _as_array(values, what)
         if array.shape != (self.count,):
@@ -75,7 +75,7 @@ class Labels:
         return array
 
     def _scatter(self, labels: Any, values: Any, what: str) -> Array:
-        numbers, array = self.find(labels, what), _as_array(values, what)
+        numbers, array = self.find(labels, what), to_host(_as_array(values, what))
         if array.ndim != 1:
             raise InputError(f"{what} needs one value for each label")
         given = np.bincount(numbers, minlength=self.count)
@@ -130,6 +130,7 @@ def _has_default_index(values: Any) -> bool:
 
 
 def _as_array(values: Any, what: str) -> Array:
+    values = plain_device_array(values)
     try:
         return values if is_on_device(values) else np.asarray(values)
     except ValueError:

@@ -7,8 +7,9 @@ import numpy as np
 
 from gpuderand.backends import Array
 from gpuderand.cli import console
-from gpuderand.cli.side_files import ANY, LABEL, Table, align, naming_errors, parse_table, read_text
+from gpuderand.cli.side_files import ANY, LABEL, Table, align, parse_table, read_text
 from gpuderand.errors import InputError, VerificationError
+from gpuderand.io.reading import naming_errors
 from gpuderand.labels import Labels
 
 _ONE_LINE_OF_INTEGERS = re.compile(rb"\s*+-?[0-9]++(?:[ \t,]++-?[0-9]++)++\s*+")

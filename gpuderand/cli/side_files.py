@@ -1,8 +1,7 @@
 """The small tables beside an input: labels, pairs of labels, and numbers for labels or sets."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
@@ -18,6 +17,7 @@ from gpuderand.errors import InputError
 from gpuderand.headings import simplify
 from gpuderand.io import fields
 from gpuderand.io.layout import MOST_TITLES, SAMPLE_LINES, SEPARATORS
+from gpuderand.io.reading import naming_errors
 from gpuderand.io.records import Records, scan
 from gpuderand.io.source import as_text, load
 from gpuderand.labels import Labels
@@ -36,15 +36,6 @@ _WORD = re.compile(r"\b[^\W\d]")
 
 def is_number(text: str) -> bool:
     return not np.isnan(fields.parse_number(text))
-
-
-@contextmanager
-def naming_errors(path: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        joint = ", " if str(error).startswith("line ") else ": "
-        raise InputError(f"{'standard input' if path == '-' else path}{joint}{error}") from None
 
 
 class Finder:

@@ -92,16 +92,11 @@ def _number(columns: Sequence[Column]) -> Numbered:
             position = int(series.isna().to_cupy().argmax())
             raise InputError(f"{what}: the label at position {position} is missing")
     if all(series.dtype.kind in "iuf" for series, _ in columns):
-        return number_labels(*(label_column(_as_cupy(series), what) for series, what in columns))
+        return number_labels(*(label_column(series, what) for series, what in columns))
     codes, distinct = zip(*(_encode(*column) for column in columns), strict=True)
     naming, ranks = number_labels(*distinct)
     backend = home_backend(codes[0])
     return naming, [backend.to_device(rank)[code] for rank, code in zip(ranks, codes, strict=True)]
-
-
-def _as_cupy(series: Any) -> Array:
-    """CuPy does not know pandas's nullable types, which cuDF columns may have."""
-    return series.astype(getattr(series.dtype, "numpy_dtype", series.dtype)).to_cupy()
 
 
 def _encode(series: Any, what: str) -> tuple[Array, Array | Coded]:

@@ -36,6 +36,9 @@ class Series:
     def isna(self):
         return Series(self._values.isna())
 
+    def any(self):
+        return self._values.any()
+
     def to_cupy(self, na_value=None):
         if self.null_count and na_value is None:
             raise ValueError("Column must have no nulls.")

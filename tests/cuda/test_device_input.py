@@ -123,3 +123,15 @@ def test_only_scalars_return_to_the_host(gpu, monkeypatch, method):
     pairs = np.random.default_rng(0).integers(0, 1000, (2000, 2)) * 1000
     result = gd.mis(gpu.xp.asarray(pairs), method=method)
     assert len(result.mask) > TALLY_WORDS + 2 >= max(sizes)
+
+
+@pytest.mark.parametrize("labels", [[5, 9, 7], ["x", "z", "y"]], ids=["integers", "text"])
+def test_cudf_series_serve_as_columns_and_priorities(on, labels):
+    columns = {"a": labels[:2], "b": labels[1:], "w": [2.0, 3.0]}
+    table = on.cudf.DataFrame(columns)
+    graph = gd.Graph.from_edges(table["a"], table["b"], table["w"])
+    expected = gd.Graph.from_edges(*columns.values())
+    assert to_host(graph.edges()).tolist() == expected.edges().tolist()
+    assert to_host(graph.weights).tolist() == expected.weights.tolist()
+    chosen = gd.mis(graph, priority=on.cudf.Series([1, 1, 2]))
+    assert to_host(chosen.vertices).tolist() == [labels[1]]
