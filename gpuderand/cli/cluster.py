@@ -21,7 +21,14 @@ def add_options(parser: Any) -> None:
 
 
 def is_wanted(options: Namespace) -> bool:
-    return any(vars(options).get(name) is not None for name in ("scheduler", "workers"))
+    if "workers" not in options:
+        return False
+    wanted = options.scheduler is not None or options.workers is not None
+    if not wanted and os.path.isdir(options.file):
+        raise InputError(
+            f"{options.file}: a directory of parts needs --workers N or --scheduler ADDRESS"
+        )
+    return wanted
 
 
 def solve(options: Namespace, job: Callable[[Any, Any], Any]) -> Any:
@@ -89,4 +96,7 @@ def _local_cluster(workers: int, backend: str) -> Any:
         from dask_cuda import LocalCUDACluster
     except ImportError as error:
         raise BackendError(f"workers on GPUs need dask-cuda ({error}); install it") from None
-    return LocalCUDACluster(**settings)
+    try:
+        return LocalCUDACluster(**settings)
+    except Exception as error:  # NVML and dask-cuda share no narrower class
+        raise BackendError(f"cannot start {workers} workers on GPUs ({error})") from error

@@ -12,6 +12,7 @@ from dask.delayed import delayed
 from gpuderand.distributed.parts import Column, Part, reading_a_part
 from gpuderand.errors import InputError
 from gpuderand.headings import Choice, simplify
+from gpuderand.interop.tables import table_columns
 from gpuderand.io import binary, detection, edge_lists
 from gpuderand.io.edges import Edges
 from gpuderand.io.layout import Layout, find_layout
@@ -31,12 +32,11 @@ class Heading:
     path: str
     names: list[str] | None
     layout: Layout | None = None  # of a text
+    schema: Any = None  # of a Parquet file
 
 
 class FolderSource:
     """The files under ``folder``, or that one file. Every worker must see the same paths."""
-
-    is_spelled = True
 
     def __init__(self, folder: str, choice: Choice, format: str | None = None) -> None:
         if format not in (None, *FORMATS):
@@ -102,7 +102,8 @@ def read_heading(path: str, choice: Choice, format: str | None) -> Heading:
     with reading_a_part(), naming_errors(path):
         data, is_parquet = _content(path, format)
         if is_parquet:
-            return Heading(path, binary.parquet_names(data))
+            schema = binary.parquet_schema(data)
+            return Heading(path, schema.names, schema=schema)
         layout = find_layout(data, choice)
         return Heading(path, layout.names, layout)
 
@@ -110,15 +111,20 @@ def read_heading(path: str, choice: Choice, format: str | None) -> Heading:
 def read_part(path: str, choice: Choice, format: str | None, heading: Heading) -> Part:
     with reading_a_part(), naming_errors(path):
         data, is_parquet = _content(path, format)
+        if len(data) > 1 and is_parquet != (heading.schema is not None):
+            raise InputError(f"only one of this part and {heading.path} is Parquet")
         if is_parquet:
-            _check_names(binary.parquet_names(data), heading)
+            schema = binary.parquet_schema(data)
+            _check_names(schema.names, heading)
             edges = binary.read_parquet(data, choice)
+            if edges.naming.count:
+                _check_types(schema, heading, choice)
         else:
             layout = _layout_under(find_layout(data, choice), heading)
             records = edge_lists.scan_table(data, layout)
             edges = edge_lists.read_table(records, layout, choice, wary=format is None)
         del data
-        return Part(*_label_columns(edges))
+        return Part(_label_columns(edges), is_spelled=not is_parquet)
 
 
 def _layout_under(own: Layout, heading: Heading) -> Layout:
@@ -141,6 +147,16 @@ def _check_names(names: list[str], heading: Heading) -> None:
             f"its columns are {listed(names)}, but those of {heading.path} are "
             f"{listed(heading.names)}"
         )
+
+
+def _check_types(schema: Any, heading: Heading, choice: Choice) -> None:
+    """7 in one part and "7" in another would be two vertices."""
+    for position in table_columns(schema.names, choice)[:2]:
+        own, leading = schema.field(position), heading.schema.field(position)
+        if ("string" in str(own.type)) != ("string" in str(leading.type)):
+            raise InputError(
+                f"its column {own.name!r} holds {own.type}, but {leading.type} in {heading.path}"
+            )
 
 
 def _label_columns(edges: Edges) -> list[Column]:

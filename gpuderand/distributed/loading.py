@@ -59,7 +59,7 @@ def _explained(future: Any, what: str) -> Exception:
 
 
 def take_parts(session: Session, futures: Sequence[Any], key: int) -> bool:
-    """Have each worker keep the parts that it has under ``key``. Returns whether any has text."""
+    """Have each worker keep its parts under ``key``. Returns whether all labels are to be text."""
     client = session.cluster.client
     holders = session.cluster.wait(lambda: client.who_has(futures), session.addresses)
     shares: dict[str, list[Any]] = {address: [] for address in session.addresses}
@@ -99,11 +99,12 @@ def _united(columns: Iterable[Column]) -> Labels:
 
 def _take_parts(holdings: Holdings, key: int, tasks: list[Any]) -> bool:
     try:
-        columns = [end for task in tasks for end in holdings.worker.data[task].ends]
+        parts = [holdings.worker.data[task] for task in tasks]
     except KeyError:  # Dask has moved it meanwhile, as it does when a worker retires
         raise WorkerLostError(holdings.worker.address) from None
-    holdings.store[key] = columns  # sources and targets in turn
-    return any(str in map(type, end.values) for end in columns if isinstance(end, Coded))
+    holdings.store[key] = [end for part in parts for end in part.ends]
+    spelled = [end for part in parts if part.is_spelled for end in part.ends]
+    return any(str in map(type, end.values) for end in spelled if isinstance(end, Coded))
 
 
 def _spelled(column: Column) -> Coded:

@@ -1,6 +1,6 @@
 """The pieces of a distributed edge list, and the Dask tasks that read them from a data frame."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
@@ -27,8 +27,10 @@ _TEXT_BYTES = 80  # a guess at a Python string, for Dask's decisions to spill
 class Part:
     """Some of the records: two checked columns of labels, on the host."""
 
-    def __init__(self, sources: Column, targets: Column) -> None:
-        self.ends = [_narrowed(sources), _narrowed(targets)]
+    def __init__(self, ends: Iterable[Column], is_spelled: bool = False) -> None:
+        self.ends = list(map(_narrowed, ends))
+        # Whether it is from a text, whose labels are integers only if those of all parts are.
+        self.is_spelled = is_spelled
 
     def __sizeof__(self) -> int:
         return sum(
@@ -62,10 +64,6 @@ def reading_a_part() -> Iterator[None]:
 class Source(Protocol):
     """A distributed edge list."""
 
-    @property
-    def is_spelled(self) -> bool:
-        """Whether, as in a text file, the labels are integers only if all of them are."""
-
     def tasks(self) -> list[Any]:
         """A delayed ``Part`` for each piece."""
 
@@ -78,7 +76,6 @@ class FrameSource:
     """A Dask or dask-cuDF data frame, whose columns are chosen as a table's are."""
 
     frame: Any
-    is_spelled = False
 
     def __post_init__(self) -> None:
         if not hasattr(self.frame, "columns"):
@@ -110,4 +107,4 @@ def read_partition(table: Any, what: str) -> Part:
         return label_column(on_host, f"{what}, column {name!r}")
 
     with reading_a_part():
-        return Part(*map(labels, table.columns))
+        return Part(map(labels, table.columns))

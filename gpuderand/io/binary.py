@@ -28,12 +28,12 @@ def _reading(kind: str) -> Iterator[None]:
         raise InputError(f"it is no sound {kind} ({str(error).strip()[:200]!r})") from None
 
 
-def parquet_names(data: bytes) -> list[str]:
+def parquet_schema(data: bytes) -> Any:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     with _reading("Parquet file"):
-        return list(pq.read_schema(pa.BufferReader(data)).names)
+        return pq.read_schema(pa.BufferReader(data))
 
 
 def read_parquet(data: bytes, choice: Choice) -> Edges:

@@ -96,6 +96,12 @@ GOOD = parquet(source=[1, 2], target=[2, 3])
         ({"0.parquet": GOOD, "1.parquet": GOOD[:-9]}, "", "1.parquet: it is no sound Parquet file"),
         ({"0.parquet": GOOD, "1.parquet": ""}, "", "1.parquet: it is no sound Parquet file"),
         ({"0.parquet": GOOD, "1.parquet": parquet(a=[1], b=[2])}, "", "its columns are 'a', 'b'"),
+        (
+            {"0.parquet": GOOD, "1.parquet": parquet(source=["1"], target=["x"])},
+            "",
+            "its column 'source' holds",
+        ),
+        ({"0": GOOD, "1": "1,2\n"}, "", "only one of this part and"),
         ({"0.csv": "1,2\n2,3\n", "1.csv": "3,4\n4,5\n6\n"}, "", "1.csv, line 3"),
         ({"0.csv": "1,2\n2,3\n4,5\n", "1.csv": "a,b\n3,4\n"}, "", "looks like a header"),
         ({"0.csv.gz": gzip.compress(b"1,2\n" * 99)[:-9]}, "", "damaged or cut short"),
@@ -114,6 +120,11 @@ def test_a_bad_folder_is_named_and_nothing_is_written(run, files, options, messa
     assert (status, out) == (2, "")
     assert message in err.splitlines()[-1]
     assert not list(Path().glob("*answer*"))
+
+
+def test_a_folder_without_a_cluster_says_what_to_add(tmp_path, capsys):
+    assert main(["mis", str(tmp_path)]) == 2
+    assert "needs --workers N or --scheduler ADDRESS" in capsys.readouterr().err
 
 
 def test_a_local_cluster_from_start_to_end(tmp_path):
