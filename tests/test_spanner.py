@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import shortest_path
 
 import gpuderand as gd
 from gpuderand import generators
-from gpuderand.algorithms import contraction
+from gpuderand.algorithms import baswana_sen, contraction
 from gpuderand.algorithms.baswana_sen import by_weight
 from gpuderand.algorithms.run import Run
 from gpuderand.backends.cpu import CpuBackend
@@ -88,6 +88,16 @@ def test_each_step_samples_its_share_of_the_clusters():
 def test_the_sample_finds_the_hubs_that_chance_would_miss():
     # Each leaf sees 8 of 400 vertices, which a sample at 1 / 20 would miss two times in three.
     assert len(gd.spanner(graphs.biclique(8, 392), 3).edges) < 8 * 392 / 3
+
+
+def test_a_sample_that_is_poor_on_whole_rows_is_drawn_again(monkeypatch):
+    graph = graphs.random_graph(300, 200, weighted=True)
+    monkeypatch.setattr(baswana_sen, "EXPECTED_HITS", 1000)
+    from_whole_rows = gd.spanner(graph, 3)
+    monkeypatch.setattr(baswana_sen, "EXPECTED_HITS", 0.01)
+    redrawn = gd.spanner(graph, 3)
+    assert redrawn.stats.launches > from_whole_rows.stats.launches
+    assert redrawn.edges.tolist() == from_whole_rows.edges.tolist()
 
 
 def test_merging_doubles_the_smallest_cluster():

@@ -5,12 +5,17 @@ the vertex's unsettled edges. That bounds the detour of each edge that is settle
 """
 
 from dataclasses import dataclass
+from math import ceil
 
+from gpuderand.algorithms.incidences import slices
 from gpuderand.algorithms.iterative_sampling import sample_hitting_set
 from gpuderand.algorithms.run import Run
 from gpuderand.backends import Array, Backend, Rows
 from gpuderand_kernels import clusters as cluster_steps
 from gpuderand_kernels import spanners as steps
+
+# The first try looks at as many clusters of each vertex as hold this many sampled ones.
+EXPECTED_HITS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +109,7 @@ class Clustering:
                 steps.leading_cluster, sets, leaders=leaders, clusters=self.clusters
             )
         if int(lengths[0]) != int(lengths[-1]):
-            return sample_hitting_set(backend, sets, self.count, p, ordered=True).chosen
+            return _hit_early(backend, sets, self.count, p)
         # With equal weights a vertex pays only when it leaves, so once. Missing a long set is
         # made dear enough that all steps together pay for it as little as one would.
         sizes = sets.lengths()
@@ -138,3 +143,15 @@ class Clustering:
     def _record(self, kind: str, before: int, after: int) -> None:
         kept = int(self.run.backend.xp.count_nonzero(self.kept))
         self.run.record(kind, before, before - after, clusters=self.count, kept=kept)
+
+
+def _hit_early(backend: Backend, sets: Rows, universe: int, p: float) -> Array:
+    """Solve the ordered instance. Its first entries will do, if that pays no more than chance."""
+    length = ceil(EXPECTED_HITS / p)
+    if sets.longest > length:
+        lengths = backend.xp.minimum(sets.lengths(), length)
+        heads = slices(backend, sets.columns, sets.offsets[:-1], lengths)
+        chosen = sample_hitting_set(backend, heads, universe, p, ordered=True).chosen
+        if backend.total_rows(steps.ordered_cost, sets, chosen=chosen) * p <= sets.count:
+            return chosen
+    return sample_hitting_set(backend, sets, universe, p, ordered=True).chosen

@@ -69,7 +69,7 @@ def spanner(
 def sparse_spanner(
     graph: Any, epsilon: float, *, backend: str | Backend = "auto", progress: bool = False
 ) -> Spanner:
-    """Keep at most (1 + ε)n edges, with a stretch of about log(n) / ε.
+    """Keep at most (1 + ε)n edges, and bound how much any distance grows.
 
     Parameters
     ----------

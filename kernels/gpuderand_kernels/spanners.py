@@ -45,6 +45,20 @@ def leading_cluster(vertex: int, entry: int, columns: I32, leaders: I64, cluster
     return clusters[columns[entry]] if leaders[entry] == entry else -1
 
 
+def first_hit(row: int, start: int, stop: int, columns: I32, chosen: I8) -> int:
+    for entry in range(start, stop):
+        if chosen[columns[entry]]:
+            return entry
+    return NO_ENTRY
+
+
+def entries_before(row: int, entry: int, offsets: I64) -> int:
+    return min(entry, offsets[row + 1]) - offsets[row]
+
+
+ordered_cost = row_step(fold=first_hit, combine="min", finish=entries_before)
+
+
 def must_move(vertex: int, clusters: I32, sampled: I32) -> bool:
     return clusters[vertex] >= 0 and sampled[clusters[vertex]] < 0
 

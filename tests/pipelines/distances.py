@@ -6,7 +6,9 @@ from tests.support import graphs
 
 
 def decomposition(backend):
-    result = gd.network_decomposition(generators.grid(3, 13), backend=backend)
+    spokes = [(0, vertex) for vertex in (2, 3, 14, 15, 26, 27)]  # so that a row is cut into pieces
+    graph = graphs.from_pairs([*generators.grid(3, 13).edges(), *spokes], 39)
+    result = gd.network_decomposition(graph, backend=backend)
     assert result.stats.history[0].details["phases"] >= 1
     assert len(result.centers) > 1
     return [result.colors, result.clusters, result.center_numbers, np.array([result.radius])]

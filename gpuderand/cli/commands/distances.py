@@ -23,7 +23,8 @@ _PAIRS_HELP = "two vertices a line, whose distances are the answer"
 def _check_spanner(graph: Any, answer: Any, values: Values) -> checks.Summary:
     import numpy as np
 
-    from gpuderand.cli.side_files import LABEL, NUMBER, naming_errors, parse_table, read_text
+    from gpuderand.cli.side_files import LABEL, NUMBER, parse_table, read_text
+    from gpuderand.io.reading import naming_errors
     from gpuderand.results.spanner import Spanner
 
     if not values["stretch"] >= 1:
