@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 import gpuderand as gd
-from bench.harness import Contender, data_file, geometric_mean, machine, ours, race, table
+from bench.harness import Contender, Timing, data_file, geometric_mean, machine, ours, race, table
 from bench.lazy_greedy import lazy_greedy
 
 # The best known costs are those listed by the fontanf/setcoveringsolver project, and for
@@ -36,21 +36,41 @@ def check_hits_all(matrix: Any, mask: Any) -> None:
         raise gd.VerificationError("greedy left a set unhit")
 
 
+def beside_greedy(sets: gd.SetSystem) -> tuple[dict[str, Timing], float]:
+    """The timings of ``ours`` and ``greedy``, and greedy's cost."""
+    matrix = sets.to_scipy()
+    costs = np.ones(sets.num_elements) if sets.costs is None else sets.costs
+    greedy = Contender(partial(lazy_greedy, matrix, costs), partial(check_hits_all, matrix))
+    times = race({"ours": ours(gd.hitting_set, sets), "greedy": greedy}, repeats=3)
+    return times, costs[times["greedy"].answer].sum()
+
+
+def headline() -> list[tuple[str, float]]:
+    """The worse ratios on the two instances with the most entries."""
+    paths = [data_file(f"sets/{name}") for name in ("retail.dat", "heuristic_002.hgr.tar.xz")]
+    runs = [beside_greedy(gd.read_sets(path)) for path in paths if path]
+    if not runs:
+        return []
+    slowest = max(times["ours"].seconds / times["greedy"].seconds for times, _ in runs)
+    dearest = max(times["ours"].answer.cost / cost for times, cost in runs)
+    return [
+        ("`hitting_set` time / compiled lazy greedy, worse of the two largest", slowest),
+        ("... cost / greedy's", dearest),
+    ]
+
+
 def cover() -> None:
     rows, over_greedy, over_best = [], [], []
     for name, best in BEST_KNOWN.items():
         if not (path := data_file(f"sets/{name}")):
             continue
         sets = gd.read_sets(path)
-        matrix = sets.to_scipy()
-        costs = np.ones(sets.num_elements) if sets.costs is None else sets.costs
-        greedy = Contender(partial(lazy_greedy, matrix, costs), partial(check_hits_all, matrix))
-        times = race({"ours": ours(gd.hitting_set, sets), "greedy": greedy}, repeats=3)
-        result, greedy_cost = times["ours"].answer, costs[times["greedy"].answer].sum()
+        times, greedy_cost = beside_greedy(sets)
+        result = times["ours"].answer
         over_greedy.append(result.cost / greedy_cost)
         over_best += [result.cost / best] if best else []
         spent, greedy_spent = times["ours"].seconds * 1e3, times["greedy"].seconds * 1e3
-        figures = map(int, (matrix.nnz, result.lower_bound, result.cost, greedy_cost))
+        figures = map(int, (sets.rows.entries, result.lower_bound, result.cost, greedy_cost))
         stem = name.removesuffix(".tar.xz")
         rows.append([stem, *figures, best or "", spent, greedy_spent, spent / greedy_spent])
     header = ["File", "Entries", "Bound", "Cost", "Greedy", "Best known"]

@@ -107,23 +107,47 @@ def _match_sparse(run: Run, graph: Rows, matcher: Matcher) -> Array:
     return matcher.mates
 
 
-def _mark(backend: Backend, edges: Rows, top: Array, level: int) -> tuple[Rows, list[HalvingStep]]:
-    """The marks of a rounding with an element for each edge, a constraint for each vertex."""
-    xp = backend.xp
+def _mark(
+    backend: Backend, edges: Rows, top: Array, is_top: Array, level: int
+) -> tuple[Rows, list[HalvingStep]]:
+    """The marks of a rounding with an element for each edge, and constraints at vertices."""
+    xp, vertices, mass = backend.xp, edges.count, ONE >> level
+    counts, is_watched = xp.zeros(vertices, "int32"), xp.empty(vertices, "int8")
+    targets, weights = xp.empty(vertices, "int64"), xp.empty(vertices, "float64")
+    backend.run_rows(steps.count_edges, edges, top, counts=counts)
+    backend.run(
+        steps.constrain_vertex,
+        vertices,
+        counts=counts,
+        is_top=is_top,
+        mass=mass,
+        limit=MAX_MARKS,
+        overload_weight=OVERLOAD_WEIGHT,
+        is_watched=is_watched,
+        targets=targets,
+        weights=weights,
+    )
     part_bits = min(max(edges.entries.bit_length() - 1 - steps.RUN_BITS, 0), MAX_PART_BITS)
     tile = 1 << (part_bits + steps.RUN_BITS)
     count = -(-edges.entries // tile) * tile  # the spare elements have no mass
-    masses, ends = xp.zeros(count, "int32"), xp.zeros(2 * count, "int32")
-    targets, shared = xp.zeros(edges.count, "int64"), {"part_bits": part_bits, "masses": masses}
+    masses, lengths = xp.zeros(count, "int32"), xp.zeros(count, "int32")
+    elements = {"part_bits": part_bits, "masses": masses}
     backend.run_rows(
-        steps.list_ends, edges, top, mass=ONE >> level, ends=ends, targets=targets, **shared
+        steps.list_elements,
+        edges,
+        top,
+        mass=mass,
+        is_watched=is_watched,
+        lengths=lengths,
+        **elements,
     )
-    weights = xp.full(edges.count, OVERLOAD_WEIGHT, "float64")
-    backend.run(steps.weigh_top, top, targets=targets, weights=weights)
-    memberships = Rows.of_width(xp, ends, 2)
+    starts = backend.prefix_sum(lengths)
+    ends = xp.empty(int(starts[-1]), "int32")
+    backend.run_rows(steps.list_ends, edges, top, part_bits=part_bits, starts=starts, ends=ends)
+    memberships = Rows(starts, ends).no_longer_than(2)
     problem = Problem(masses, memberships, weights, targets, run_bits=steps.RUN_BITS)
     halvings = round_gradually(backend, problem)
-    return backend.filter_rows(steps.marked_edge, edges, top, **shared), halvings
+    return backend.filter_rows(steps.marked_edge, edges, top, **elements), halvings
 
 
 def _match_top(
@@ -132,7 +156,7 @@ def _match_top(
     is_top = backend.xp.zeros(graph.count, "int8")
     is_top[top] = 1
     edges = backend.filter_rows(steps.stage_edge, graph, top, taken=matcher.taken, is_top=is_top)
-    marked, halvings = _mark(backend, edges, top, level)
+    marked, halvings = _mark(backend, edges, top, is_top, level)
     if marked.longest > MAX_MARKS:
         top = top[marked.lengths()[top] <= MAX_MARKS]
     classes = _classes(backend, backend.induced(marked, top), top)

@@ -19,13 +19,6 @@ class Rows:
     columns: Array  # int32
     values: Array | None = None  # int64, one for each entry
 
-    @classmethod
-    def of_width(cls, xp: Any, columns: Array, width: int) -> "Rows":
-        """Rows that all have ``width`` entries."""
-        rows = cls(xp.arange(0, len(columns) + 1, width, dtype="int64"), columns)
-        rows.__dict__["longest"] = width if len(columns) else 0
-        return rows
-
     @property
     def count(self) -> int:
         return len(self.offsets) - 1
@@ -41,3 +34,8 @@ class Rows:
     @cached_property
     def longest(self) -> int:
         return int(self.lengths().max()) if self.entries else 0
+
+    def no_longer_than(self, bound: int) -> "Rows":
+        """Take a known ``bound`` for ``longest``, and spare the pass that finds it."""
+        self.__dict__["longest"] = bound
+        return self

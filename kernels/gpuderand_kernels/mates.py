@@ -181,7 +181,36 @@ def _element(entry: int, part_bits: int) -> int:
     return (entry >> tile_bits << tile_bits) | (place << RUN_BITS) | part
 
 
-def write_ends(
+def count_ends(vertex: int, start: int, stop: int, value: int, columns: I32, counts: I32) -> None:
+    atomic_add(counts, vertex, stop - start)
+    for entry in range(start, stop):
+        atomic_add(counts, columns[entry], 1)
+
+
+count_edges = row_step(spread=count_ends)
+
+
+@item_step
+def constrain_vertex(
+    vertex: int,
+    counts: I32,
+    is_top: I8,
+    mass: int,
+    limit: int,
+    overload_weight: float,
+    is_watched: I8,
+    targets: I64,
+    weights: F64,
+) -> None:
+    """Outside the top class, a vertex with too few edges to be overloaded needs no constraint."""
+    is_watched[vertex] = is_top[vertex] != 0 or counts[vertex] > limit
+    targets[vertex] = counts[vertex] * mass if is_watched[vertex] else 0
+    weights[vertex] = overload_weight if is_watched[vertex] else 0.0
+    if is_top[vertex]:
+        weights[vertex] += 1.0 / (targets[vertex] * UNIT)
+
+
+def write_masses(
     vertex: int,
     start: int,
     stop: int,
@@ -189,24 +218,36 @@ def write_ends(
     columns: I32,
     part_bits: int,
     mass: int,
+    is_watched: I8,
     masses: I32,
-    ends: I32,
-    targets: I64,
+    lengths: I32,
 ) -> None:
-    atomic_add(targets, vertex, mass * (stop - start))
     for entry in range(start, stop):
         element = _element(entry, part_bits)
-        masses[element], ends[2 * element], ends[2 * element + 1] = mass, vertex, columns[entry]
+        masses[element], lengths[element] = mass, 1 + is_watched[columns[entry]]
+
+
+list_elements = row_step(spread=write_masses)
+
+
+def write_ends(
+    vertex: int,
+    start: int,
+    stop: int,
+    value: int,
+    columns: I32,
+    part_bits: int,
+    starts: I64,
+    ends: I32,
+) -> None:
     for entry in range(start, stop):
-        atomic_add(targets, columns[entry], mass)
+        element = _element(entry, part_bits)
+        # With room for one end only, the second store replaces the first.
+        ends[starts[element + 1] - 1] = columns[entry]
+        ends[starts[element]] = vertex
 
 
 list_ends = row_step(spread=write_ends)
-
-
-@item_step
-def weigh_top(vertex: int, targets: I64, weights: F64) -> None:
-    weights[vertex] += 1.0 / (targets[vertex] * UNIT)
 
 
 @entry_filter
