@@ -155,7 +155,7 @@ def test_the_work_limit_warns_with_the_proved_ratio(monkeypatch):
     monkeypatch.setattr(import_module(gd.weighted_matching.__module__), "BASE_WORK", 1 << 20)
     graph = graphs.clique(41)
     with pytest.warns(
-        RuntimeWarning, match=r"work limit: it proved a ratio of 0\.975\d*, not 0\.99"
+        RuntimeWarning, match=r"work limit before .*=0\.01; the proved ratio is 0\.975"
     ):
         result = gd.weighted_matching(graph, 0.01)
     gd.verify(graph, result)

@@ -2,8 +2,8 @@
 
 Each round applies disjoint short augmentations, chosen by a hypergraph matching on their gains.
 The first rounds' augmentations are single edges. The search ends when the fractional dual proves
-the ratio, or when no augmentation that adds up to k = round(1/ε) edges improves: cutting an optimum's
-alternating paths at every (k + 1)-th edge then shows a ratio of k / (k + 1).
+the ratio, or when no augmentation that adds up to k = round(1/ε) edges improves: cutting an
+optimum's alternating paths at every (k + 1)-th edge then shows a ratio of k / (k + 1).
 """
 
 import warnings
@@ -91,8 +91,8 @@ def weighted_matching(
     if not result.proved:
         limit = "the precision of its arithmetic" if result.searched_depth else "its work limit"
         warnings.warn(
-            f"weighted_matching reached {limit}: it proved a ratio of "
-            f"{result.weight / result.upper_bound:.12g}, not {1 - epsilon:.12g}",
+            f"weighted_matching reached {limit} before proving epsilon={epsilon}; "
+            f"the proved ratio is {result.weight / result.upper_bound:.12g}",
             RuntimeWarning,
             stacklevel=2,
         )
@@ -117,7 +117,9 @@ def _is_within(packing: Packing, share: Fraction, bound: int | Fraction) -> bool
 def _improve(packing: Packing, epsilon: Fraction) -> int:
     """Returns k if no augmentation that adds up to k edges is left, or 0 if that is not known."""
     fractional = FractionalMatching(packing.backend, packing.sets, packing.width, packing.units)
-    fractional.sharpen(SQUARINGS, UPDATES)
+    # The more edges a vertex has, the closer its best ones are in weight.
+    mean_degree = packing.sets.entries // packing.width
+    fractional.sharpen(min(max(SQUARINGS, mean_degree.bit_length()), MAX_SQUARINGS), UPDATES)
     packing.offer(fractional.dual())
     packing.round_from(fractional)
     packing.complete()

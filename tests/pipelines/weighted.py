@@ -2,7 +2,7 @@ import numpy as np
 
 import gpuderand as gd
 from tests.support import graphs
-from tests.support.matchings import odd_cycles
+from tests.support.matchings import odd_cycles, side_by_side
 
 
 def largest(result, detail):
@@ -12,7 +12,8 @@ def largest(result, detail):
 def hypergraph(method):
     def run(backend):
         sets = [[v, (v + 1) % 7, (v + 3) % 7] for v in range(7)] + [[7, 8], [8, 9], [9, 7], []]
-        result = gd.hypergraph_matching(sets, np.arange(50, 61), method=method, backend=backend)
+        sets += [range(10, 17), *([17, leaf] for leaf in range(18, 24))]
+        result = gd.hypergraph_matching(sets, np.arange(50, 68), method=method, backend=backend)
         assert (largest(result, "halving_steps") > 0) == (method == "rounding")
         return [result.mask, result.prices]
 
@@ -20,7 +21,8 @@ def hypergraph(method):
 
 
 def weighted_matching(backend):
-    result = gd.weighted_matching(odd_cycles(4, 0), backend=backend)
+    graph = side_by_side([odd_cycles(4, 0), graphs.star(6)])
+    result = gd.weighted_matching(graph, backend=backend)
     assert largest(result, "added_edges") > 1
     assert result.searched_depth
     return [result.mate, result.prices]
