@@ -13,10 +13,11 @@ def read_color_lists(path: str, graph: Any) -> dict[tuple[Any, ...], list[Any]]:
     """A file whose lines hold an edge's two ends and then its colours."""
     from gpuderand.cli import side_files
     from gpuderand.columns import object_array
+    from gpuderand.io.reading import naming_errors
 
     rows = [row for row in side_files.read_rows(path) if row]
     are_integers = all(_PLAIN_INTEGER.fullmatch(cell) for row in rows for cell in row[2:])
-    with side_files.naming_errors(path):
+    with naming_errors(path):
         for row in rows:
             if len(row) < 3:
                 raise InputError(f"the row {' '.join(row)!r} needs two vertices and then colours")
