@@ -29,6 +29,8 @@ class _Plan:
         self.arrays: dict[Names, Array] = {}
         self.own: set[Names] = set()
         self.rules: dict[Names, str] = {}
+        if replaced := args.keys() & {"offsets", "columns"}:
+            raise BackendError(f"a step on shards takes its {min(replaced)} from the rows")
         aliases: dict[int, list[str]] = {}
         for name, value in ({"columns": rows.columns, "values": rows.values} | args).items():
             if isinstance(value, Sharded):
