@@ -16,19 +16,9 @@ import numpy as np
 import gpuderand as gd
 from bench import harness
 from bench.harness import Contender
+from bench.hitting_sets import BEST_KNOWN
 from gpuderand import generators
 
-SET_FILES = [
-    "data.243",
-    "exact_001.hgr",
-    "heuristic_001.hgr.tar.xz",
-    "heuristic_002.hgr.tar.xz",
-    "ibm01.weight.hgr",
-    "rail507.txt",
-    "retail.dat",
-    "scp41.txt",
-    "scpcyc10.txt",
-]
 # Graphs with this many edges are timed once.
 LARGE = 10**6
 
@@ -57,7 +47,7 @@ def greedy_weight(system: gd.SetSystem, weights: Any) -> float:
 
 def hypergraphs(_: Sequence[str]) -> str:
     rows = []
-    for name in SET_FILES:
+    for name in sorted(BEST_KNOWN):
         if not (path := harness.data_file(f"sets/{name}")):
             continue
         system, row = gd.read_sets(path), []

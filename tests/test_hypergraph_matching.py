@@ -154,9 +154,9 @@ def test_weights_default_to_the_files(data):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"weights": [1, np.nan]}, "set at position 1 has weight nan"),
-        ({"weights": [np.inf, 1]}, "set at position 0 has weight inf"),
-        ({"weights": [1, -1]}, "set at position 1 has weight -1"),
+        ({"weights": [1, np.nan]}, r"set 1 \(counting from 0\) is nan"),
+        ({"weights": [np.inf, 1]}, r"set 0 \(counting from 0\) is inf"),
+        ({"weights": [1, -1]}, r"set 1 \(counting from 0\) is -1"),
         ({"weights": [1]}, "weights needs 2 values"),
         ({"method": "greedy"}, "method must be one of"),
         ({"seed": -1}, "seed must be"),

@@ -13,11 +13,10 @@ import numpy as np
 from gpuderand.algorithms.packing import Packing, exact_sum
 from gpuderand.algorithms.run import Run, solve
 from gpuderand.backends import Array, Backend, Rows
-from gpuderand.columns import as_floats, to_host
-from gpuderand.errors import InputError
 from gpuderand.interop import as_sets
 from gpuderand.options import check_choice, check_seed
 from gpuderand.results.hypergraph_matching import HypergraphMatching
+from gpuderand.set_values import set_values
 from gpuderand.sets import SetSystem
 
 METHODS = ("rounding", "random")
@@ -121,14 +120,5 @@ def _salts(seed: int) -> Iterator[int]:
 
 
 def _checked_weights(system: SetSystem, weights: Any) -> Array:
-    if weights is None:
-        weights = np.ones(system.num_sets) if system.weights is None else system.weights
-    values = as_floats(weights, system.num_sets, "weights")
-    faulty = ~((values >= 0) & (values < np.inf))
-    if bool(faulty.any()):
-        position = int(faulty.argmax())
-        raise InputError(
-            f"the set at position {position} has weight {float(to_host(values)[position])}, "
-            "but weights must be finite and not negative"
-        )
+    values = set_values(system, system.weights if weights is None else weights, "weights")
     return values.copy()  # the result keeps them, and the caller may change theirs

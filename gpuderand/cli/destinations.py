@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from typing import BinaryIO
 
 from gpuderand.cli.signals import before_dying
+from gpuderand.drafts import draft_of
 from gpuderand.errors import InputError
 
 TABLE_SUFFIXES = (".txt", ".csv", ".tsv", ".json", ".parquet", ".npy")
@@ -85,27 +86,8 @@ def replacing(path: str | None) -> Iterator[BinaryIO]:
         sys.stdout.buffer.flush()
         return
     try:
-        with open(path, "ab") if _is_stream(path) else _draft_of(os.path.realpath(path)) as file:
+        with open(path, "ab") if _is_stream(path) else draft_of(path, before_dying) as file:
             yield file
     except OSError as error:
-        error.filename = path  # the user never saw the draft's name
+        error.filename = path  # a failed write names no file
         raise
-
-
-@contextmanager
-def _draft_of(target: str) -> Iterator[BinaryIO]:
-    draft = os.path.join(os.path.dirname(target), f".gpuderand-{os.urandom(6).hex()}.tmp")
-
-    def discard() -> None:
-        with suppress(OSError):
-            os.unlink(draft)
-
-    with before_dying(discard):
-        try:
-            with open(draft, "xb") as file:
-                with suppress(OSError):  # a private file stays private
-                    os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
-                yield file
-            os.replace(draft, target)
-        finally:
-            discard()

@@ -2,15 +2,14 @@
 
 import json
 import os
-import stat
 import zipfile
-from contextlib import suppress
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from gpuderand.backends import Array
 from gpuderand.columns import object_array, to_host
+from gpuderand.drafts import draft_of
 from gpuderand.errors import InputError
 from gpuderand.labels import Labels
 from gpuderand.limits import check_memory
@@ -27,24 +26,10 @@ _LARGEST_K = (1 << 63) - 1
 
 def save_oracle(oracle: DistanceOracle, path: str | os.PathLike[str]) -> None:
     """Write a draft beside ``path``, and rename it once it is on the disk."""
-    target = os.path.realpath(path)
-    if os.path.exists(target) and not os.path.isfile(target):
+    if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"{os.fspath(path)} is not a regular file; give the name of one")
-    draft = os.path.join(os.path.dirname(target), f".gpuderand-{os.urandom(6).hex()}.tmp")
-    try:
-        with open(draft, "xb") as file:
-            with suppress(OSError):  # a private file stays private
-                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
-            write_oracle(oracle, file)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
-    except OSError as error:
-        error.filename = os.fspath(path)  # the user never saw the draft's name
-        raise
-    finally:
-        with suppress(OSError):
-            os.unlink(draft)
+    with draft_of(os.fspath(path)) as file:
+        write_oracle(oracle, file)
 
 
 def write_oracle(oracle: DistanceOracle, file: BinaryIO) -> None:
