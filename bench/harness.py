@@ -107,8 +107,8 @@ def machine() -> str:
 
 
 def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    if isinstance(value, float):  # a ratio just above 1 needs a fourth digit to say anything
+        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.{3 + (1 < value < 1.2)}g}"
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 

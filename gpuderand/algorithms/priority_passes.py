@@ -10,7 +10,7 @@ from gpuderand_kernels import independent as steps
 # winners evict most other vertices, whose rows are then never read. The set is the same.
 PREFIX_DEGREE = 8
 FIRST_PREFIX = 2  # entries for each vertex of the graph
-PREFIX_GROWTH = 3
+PREFIX_GROWTH = 4
 SAMPLE_SIZE = 512
 
 

@@ -16,8 +16,8 @@ from gpuderand_kernels.arrays import ARRAY_DTYPES
 from gpuderand_kernels.steps import Kernel
 
 # Below this many array accesses, waking the threads costs more than it saves.
-PARALLEL_WORK = 1 << 15
-CHUNKS_PER_THREAD = 16
+PARALLEL_WORK = 1 << 16
+CHUNKS_PER_THREAD = 8
 RADIX_BITS = 11
 
 _DTYPES = {kind: np.dtype(name) for kind, name in ARRAY_DTYPES.items()}

@@ -63,18 +63,14 @@ def is_in_prefix(vertex: int, keys: I16, limit: int) -> bool:
     return keys[vertex] <= limit
 
 
-@device_function
-def _place(vertex: int, keys: I16) -> int:
-    return ((0 + keys[vertex]) << 32) | vertex
-
-
 def is_first(vertex: int, start: int, stop: int, columns: I32, keys: I16, removed: I8) -> int:
     # Evicted in this very pass means beaten by the evictor, so seeing it changes no result.
     if removed[vertex]:
         return 0
-    own = _place(vertex, keys)
+    own = keys[vertex]
     for entry in range(start, stop):
-        if _place(columns[entry], keys) < own:
+        other = columns[entry]
+        if keys[other] <= own and (keys[other] < own or other < vertex):
             return 0
     return 1
 
