@@ -37,8 +37,8 @@ MEGABYTE = 1e6
 PROBLEMS: dict[str, tuple[str, str]] = {
     "mis": ("mis", "auto"),
     "matching": ("maximal_matching", "auto"),
-    "ruling-set": ("ruling_set", "linear"),
     "mis-rounding": ("mis", "rounding"),
+    "ruling-set": ("ruling_set", "linear"),
     "matching-rounding": ("maximal_matching", "rounding"),
 }
 HEADER = ["Problem", "One process: load s", "solve s", "Cluster: load s", "solve s"]
@@ -153,7 +153,7 @@ def main() -> None:
     parser.add_argument("--edges", type=int, default=50_000_000)
     parser.add_argument("--degree", type=int, default=50)
     parser.add_argument("--workers", type=int, default=4)
-    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS)[:4])
+    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS)[:3])
     options = parser.parse_args()
     vertices = 2 * options.edges // options.degree
     print(f"{machine()}\n{options.edges:,} edges, {vertices:,} vertices, {options.workers} workers")

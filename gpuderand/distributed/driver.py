@@ -116,6 +116,7 @@ def _attempt(cluster: Cluster, source: Source, choice: str, limit: int, job: Job
             key = session.new_key(session)
             as_text = loading.take_parts(session, futures, key)
         graph = loading.build_graph(session, key, as_text)
+        source.check_labels(graph.naming)
         backend = DaskBackend(session, limit)
         graph.adjacency = backend.gathered_if_small(graph.adjacency)
         return replace(job(graph, backend), graph=GraphOutline(graph))

@@ -15,9 +15,11 @@ from gpuderand.headings import Choice, simplify
 from gpuderand.interop.tables import table_columns
 from gpuderand.io import binary, detection, edge_lists
 from gpuderand.io.edges import Edges
+from gpuderand.io.fields import is_number
 from gpuderand.io.layout import Layout, find_layout
 from gpuderand.io.reading import naming_errors
 from gpuderand.io.source import as_text, load
+from gpuderand.labels import Labels
 from gpuderand.numbering import Coded
 
 FORMATS = ("csv", "edgelist", "parquet")
@@ -55,6 +57,19 @@ class FolderSource:
 
     def describe(self, number: int) -> str:
         return self.paths[number]
+
+    def check_labels(self, labels: Labels) -> None:
+        """One part may have been written from a column of floats."""
+        if self.format is not None or labels.are_integers:
+            return
+        values = labels.take(np.arange(labels.count)).tolist()
+        if all(isinstance(value, str) and is_number(value) for value in values):
+            stems = {value[:-2] for value in values if value.endswith(".0")}
+            if twice := min(stems.intersection(values), default=None):
+                raise InputError(
+                    f"the parts have the labels {twice} and {twice}.0; write both alike, or give "
+                    "the format to keep both"
+                )
 
 
 def _list_parts(folder: str) -> list[Path]:

@@ -16,6 +16,7 @@ from gpuderand.distributed import refusal
 from gpuderand.errors import InputError
 from gpuderand.headings import Choice
 from gpuderand.interop.tables import table_columns
+from gpuderand.labels import Labels
 from gpuderand.numbering import Coded, label_column
 
 Column: TypeAlias = Array | Coded
@@ -70,6 +71,9 @@ class Source(Protocol):
     def describe(self, number: int) -> str:
         """What to call that piece in a message."""
 
+    def check_labels(self, labels: Labels) -> None:
+        """Refuse what only the labels of all pieces together show to be wrong."""
+
 
 @dataclass(frozen=True, eq=False)
 class FrameSource:
@@ -96,6 +100,9 @@ class FrameSource:
 
     def describe(self, number: int) -> str:
         return f"partition {number}"
+
+    def check_labels(self, labels: Labels) -> None:
+        """A frame's labels are as its types say."""
 
 
 def read_partition(table: Any, what: str) -> Part:

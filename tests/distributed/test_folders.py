@@ -101,6 +101,7 @@ GOOD = parquet(source=[1, 2], target=[2, 3])
             "",
             "its column 'source' holds",
         ),
+        ({"0.csv": "1,2\n2,3\n", "1.csv": "3.0,4.0\n"}, "", "the labels 3 and 3.0"),
         ({"0": GOOD, "1": "1,2\n"}, "", "only one of this part and"),
         ({"0.csv": "1,2\n2,3\n", "1.csv": "3,4\n4,5\n6\n"}, "", "1.csv, line 3"),
         ({"0.csv": "1,2\n2,3\n4,5\n", "1.csv": "a,b\n3,4\n"}, "", "looks like a header"),
