@@ -48,7 +48,7 @@ class Sharded:
 
     @property
     def nbytes(self) -> int:
-        return len(self) * self.dtype.itemsize
+        return len(self) * int(self.dtype.itemsize)
 
     @property
     def holders(self) -> list[int]:
