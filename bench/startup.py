@@ -19,6 +19,7 @@ def measure(repeats: int = 5) -> dict[str, float]:
         rows = (f"{v},{(v + step) % 1000}\n" for v in range(1000) for step in (1, 7))
         graph.write_text("source,target\n" + "".join(rows))
         environment = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy has its bytecode
 
         def seconds(runs: int, *arguments: str) -> float:
             def run() -> None:
