@@ -36,7 +36,7 @@ def work_curves() -> Curves:
 
 
 def plot(curves: Curves, path: Path) -> None:
-    figure = Figure(figsize=(9, 3.4), layout="constrained")
+    figure = Figure(figsize=(9, 3.8), layout="constrained")
     for axes, column, title in zip(
         figure.subplots(1, 2), (1, 2), ("Edge visits per edge", "Rounds"), strict=True
     ):
@@ -44,7 +44,7 @@ def plot(curves: Curves, path: Path) -> None:
             axes.plot([p[0] for p in points], [p[column] for p in points], "o-", label=name)
         axes.set(xscale="log", xlabel="Edges", title=f'{title}, method="rounding"')
         axes.set_ylim(bottom=0)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     path.parent.mkdir(exist_ok=True)
     figure.savefig(path, dpi=90)
 

@@ -138,7 +138,7 @@ def test_costs_and_weights_land_on_their_side(saved):
         (b"1 2\n3 \0\0\0", "line 2: a zero byte"),
         (b"\xc3\xa9 a\nb \xe9", "line 2: the text stops being valid UTF-8"),
         (b"a b\n\x81 c", "line 2: the bytes are not text"),
-        (gzip.compress(b"1 2\n" * 99)[:-9], "gzip data is damaged or cut short"),
+        (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "gzip data is damaged or cut short"),
         (b"PAR1\x15 and no more", "no sound Parquet file"),
     ],
 )
@@ -234,7 +234,7 @@ def test_files_that_cannot_be_opened(saved, tmp_path):
 
 
 def test_standard_input(monkeypatch):
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(b"5 6"))))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(b"5 6", mtime=0))))
     assert pairs(read_graph("-")) == [(5, 6)]
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"5 6\n7")))
     with pytest.raises(InputError, match="standard input, line 2"):
